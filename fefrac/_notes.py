@@ -5,10 +5,14 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Notes:
-    """Warnings and assumed values, each once, in the order met. Their units are mm, MPa and °C."""
+    """Warnings and assumed values, each once, in the order met. Their units are mm, MPa and °C.
+
+    `read` holds the study keys of the material's properties that some stage has asked for.
+    """
 
     warnings: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    read: set[str] = field(default_factory=set)
 
     def warn(self, text: str) -> None:
         if text not in self.warnings:

@@ -39,6 +39,12 @@ def shared():
 
 
 @pytest.fixture
+def cases():
+    """How many generated cases a property test tries; $FEFRAC_CASES multiplies that."""
+    return lambda usual: usual * int(os.environ.get("FEFRAC_CASES", "1"))
+
+
+@pytest.fixture
 def solve():
     """Fracture results of a body at some sizes. A plate is 1 m wide unless the test says not."""
 

@@ -2,7 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,12 +13,22 @@ from fefrac.errors import InputError
 from fefrac.units import _mm
 
 
+def _plus(error: float, more: Callable[[np.ndarray], np.ndarray], a: np.ndarray) -> np.ndarray:
+    return error + more(a)
+
+
 class GeometryFactor(ABC):
-    """β over `size_range` (m), from `source`, with a relative `error` where one is known."""
+    """β over `size_range` (m), from `source`, with a relative `error` where one is known.
+
+    Under a temperature history β is that of the highest K, and `lowest` is the other extreme.
+    """
 
     source: str
     size_range: tuple[float, float]
     error: float | None
+    lowest: "GeometryFactor | None" = None
+    # The relative error against the size, where that is less than `error` in places.
+    _local_error: Callable[..., np.ndarray] | None = None
 
     def beta(self, a: ArrayLike) -> np.ndarray:
         """β at the sizes `a` in m. A size outside `size_range` is an InputError."""
@@ -37,11 +49,19 @@ class GeometryFactor(ABC):
     @abstractmethod
     def _beta(self, a: np.ndarray) -> np.ndarray: ...
 
-    # A (size, error) below which the factor is better than its `error`.
-    _closer: tuple[float, float] = (0.0, 0.0)
+    def _errors(self, *sizes: np.ndarray) -> np.ndarray:
+        """The relative error at each a, or each (a, c); zero where none is known."""
+        if self._local_error:
+            return self._local_error(*sizes)
+        return np.full(np.shape(sizes[0]), self.error or 0.0)
+
+    def _add_error(self, rising: Callable[[np.ndarray], np.ndarray]) -> None:
+        """Add an error that rises with the size."""
+        self._local_error = partial(_plus, self.error or 0.0, rising)
+        self.error = float(self._local_error(np.array(self.size_range[1])))
 
     def _error_at(self, a: float) -> float | None:
-        return self._closer[1] if a <= self._closer[0] else self.error
+        return None if self.error is None else float(self._errors(np.array(a)))
 
     def _json(self) -> dict[str, object]:
         return {"source": self.source, "error": self.error}
@@ -50,6 +70,20 @@ class GeometryFactor(ABC):
     def _knots(self) -> np.ndarray:
         """Sizes where β may have a corner."""
         return np.empty(0)
+
+
+class Lowest(GeometryFactor):
+    """β of a `highest` factor less its `swing`. A life needs the swing to a relative error."""
+
+    def __init__(self, highest: Any, swing: Any) -> None:
+        self._parts = highest, swing
+        self.source, self.size_range, self.error = highest.source, highest.size_range, highest.error
+
+    def _beta(self, a: np.ndarray) -> np.ndarray:
+        return np.subtract(*(part._beta(a) for part in self._parts))
+
+    def _betas(self, a: np.ndarray, c: np.ndarray) -> np.ndarray:
+        return np.subtract(*(part._betas(a, c) for part in self._parts))
 
 
 @dataclass(frozen=True)
@@ -61,7 +95,12 @@ class Formula(GeometryFactor):
     size_range: tuple[float, float]
     error: float | None
     caveat: str = ""
-    _closer: tuple[float, float] = (0.0, 0.0)
+    _local_error: Callable[..., np.ndarray] | None = None
 
     def _beta(self, a: np.ndarray) -> np.ndarray:
         return self.function(a)
+
+    def _with_errors(self, local: Callable[[np.ndarray], np.ndarray]) -> "Formula":
+        """With an error that depends on the size; `error` becomes the most that it reaches."""
+        sizes = np.linspace(*self.size_range, 200)
+        return replace(self, error=float(local(sizes).max()), _local_error=local)

@@ -52,5 +52,10 @@ class TabulatedFactor(Model):
             return table
         assert self.interpolation
         return FactorTable(
-            table.sizes, table.betas, interpolation=self.interpolation, source=table.source
+            table.sizes,
+            table.betas,
+            interpolation=self.interpolation,
+            error=table.error,
+            source=table.source,
+            lowest=table._lowest_betas,
         )

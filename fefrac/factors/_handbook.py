@@ -15,6 +15,7 @@ from numpy.polynomial.polynomial import polyval
 
 from fefrac.errors import InputError
 from fefrac.factors._factor import Formula
+from fefrac.factors._handbook_errors import error_of_sum
 
 Shape = Callable[[np.ndarray], np.ndarray]
 
@@ -56,7 +57,7 @@ def _if_short(formula: Formula, length: float, width: float, shortest: float) ->
     if length >= shortest * width * (1 - 1e-9):
         return formula
     caveat = f"it is for a length of at least {shortest:g} widths, and this is {length / width:.3g}"
-    return replace(formula, caveat=caveat, error=None)
+    return replace(formula, caveat=caveat, error=None, _local_error=None)
 
 
 def refuse(missing: object, what: str) -> None:
@@ -77,18 +78,29 @@ def _edge_crack(
         source = "Tada's edge crack, with the end moment from compatibility"
         return _if_short(Formula(clamped, source, (0, 0.7 * width), 0.01), length, width, 3)
     source = "Tada's edge crack" + (", with Guinea's bending" if bending else "")
-    return _if_short(Formula(free, source, (0, 0.95 * width), 0.01), length, width, 2)
+
+    def error(a: np.ndarray) -> np.ndarray:
+        parts = tension * _edge_tension(a / width), bending * _edge_bending(a / width)
+        return error_of_sum([(beta[None], 0.01) for beta in parts])
+
+    formula = Formula(free, source, (0, 0.95 * width), None)._with_errors(error)
+    return _if_short(formula, length, width, 2)
 
 
 def _centre_crack(width: float, length: float, tension: float, bending: float, **_: Any) -> Formula:
-    def beta(a: np.ndarray) -> np.ndarray:
+    def parts(a: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         x = 2 * a / width
         pulled = (1 - 0.025 * x**2 + 0.06 * x**4) / np.sqrt(np.cos(np.pi * x / 2))
         series = polyval(x, [1, 1 / 2, 3 / 8, -11 / 16, 0.464])
-        return tension * pulled + bending * x / 2 * np.sqrt(1 - x) / (1 - x**3) * series
+        return tension * pulled, bending * x / 2 * np.sqrt(1 - x) / (1 - x**3) * series
 
-    largest, error = (0.3, 0.02) if bending else (0.475, 0.002)
-    formula = Formula(beta, "Tada's centre crack", (0, largest * width), error)
+    def error(a: np.ndarray) -> np.ndarray:
+        pulled, bent = parts(a)
+        return error_of_sum([(pulled[None], 0.002), (bent[None], 0.02)])
+
+    sizes = (0, (0.3 if bending else 0.475) * width)
+    formula = Formula(lambda a: np.add(*parts(a)), "Tada's centre crack", sizes, None)
+    formula = formula._with_errors(error)
     return _if_short(formula, length, width, 3)
 
 

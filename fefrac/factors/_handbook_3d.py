@@ -4,7 +4,7 @@ Elliptical cracks follow Newman and Raju (NASA TM-85793), and Newman's later equ
 notch.
 Their angle φ is fefrac's for a plate. At a hole or notch they call the length along the bore a and
 the radial one c, the other way round from fefrac; `_at_bore` converts. The coefficients are
-second-hand, and are tested against the finite-element solver.
+second-hand, and `_handbook_errors` says how far each formula is from the finite-element solver.
 """
 
 from collections.abc import Callable
@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from fefrac.factors._factor import Formula
 from fefrac.factors._handbook import refuse
+from fefrac.factors._handbook_errors import error_of_sum, shape_variables, stated_error
 from fefrac.factors._shapes import ShapeFormula
 
 _WIDTH_SERIES = [1, -0.2, 9.4, -19.4, 27.1]
@@ -74,21 +75,27 @@ class _Ellipse:
 def _in_plate(
     corner: bool,
     width: float,
+    length: float,
     thickness: float,
     aspect: float,
     ends: str,
+    poisson: float,
     tension: float,
     bending: float,
     **_: Any,
 ) -> ShapeFormula:
     refuse(ends == "clamped", "a part-through crack with clamped ends")
 
-    def surface(a: np.ndarray, c: np.ndarray, angle: ArrayLike) -> np.ndarray:
+    def surface(
+        tension: float, bending: float, a: np.ndarray, c: np.ndarray, angle: ArrayLike
+    ) -> np.ndarray:
         e = _Ellipse(a, c, thickness, angle)
         finite = np.cos(np.pi * c / width * np.sqrt(e.x)) ** -0.5
         return (tension + bending * e.bending(0.55)) * e.surface_series * e.surface_rise * finite
 
-    def at_corner(a: np.ndarray, c: np.ndarray, angle: ArrayLike) -> np.ndarray:
+    def at_corner(
+        tension: float, bending: float, a: np.ndarray, c: np.ndarray, angle: ArrayLike
+    ) -> np.ndarray:
         e = _Ellipse(a, c, thickness, angle)
         r, short = e.r, np.minimum(a, c) / thickness
         shallow = 1.08 - 0.03 * r, -0.44 + 1.06 / (0.3 + r), -0.5 + 0.25 * r + 14.8 * (1 - r) ** 15
@@ -101,9 +108,25 @@ def _in_plate(
 
     function, name = (at_corner, "corner") if corner else (surface, "surface")
     largest = (0.8 * thickness, width / (2 if corner else 4))
-    shallow, deep = (0.1, 0.25) if corner else (0.06, 0.1)
-    source, closer = f"Newman and Raju's {name} crack", (thickness / 2, shallow)
-    return ShapeFormula(function, source, aspect, (0.2, 2), largest, deep, _closer=closer)
+
+    def error(a: np.ndarray, c: np.ndarray) -> np.ndarray:
+        variables = shape_variables(a, c, a / thickness) | {"nu": abs(poisson - 0.3)}
+        variables |= {"width": c / width, "length": np.maximum(a, c) / length}
+        loads = {"tension": (tension, 0.0), "bending": (0.0, bending)}
+        return error_of_sum(
+            [
+                (
+                    np.array([function(*shares, a, c, angle) for angle in (np.pi / 2, 0.0)]),
+                    stated_error(f"{name}-crack", load, variables),
+                )
+                for load, shares in loads.items()
+            ]
+        )
+
+    source = f"Newman and Raju's {name} crack"
+    return ShapeFormula(
+        partial(function, tension, bending), source, aspect, (0.2, 2), largest, error
+    )
 
 
 def _at_bore(
@@ -135,6 +158,25 @@ def _at_bore(
     return beta
 
 
+def _bore_error(
+    radius: float,
+    type: str,
+    width: float,
+    length: float,
+    thickness: float,
+    poisson: float,
+    **_: Any,
+) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    refuse(length < 8 * radius, "a body shorter than eight radii of its hole or notch")
+
+    def error(a: np.ndarray, c: np.ndarray) -> np.ndarray:
+        variables = shape_variables(a, c, c / thickness) | {"nu": abs(poisson - 0.3)}
+        variables |= {"width": radius / width, "length": (radius + a) / length, "reach": a / radius}
+        return stated_error(type, "tension", variables)
+
+    return error
+
+
 def _at_hole(
     corner: bool,
     width: float,
@@ -144,10 +186,14 @@ def _at_hole(
     aspect: float,
     tension: float,
     bending: float,
-    **_: Any,
+    ends: str,
+    **keys: Any,
 ) -> ShapeFormula:
     R, b, t = hole_radius, width / 2, thickness / (1 if corner else 2)
     refuse(bending, "a hole in bending")
+    refuse(
+        ends == "clamped" and keys["length"] < 2 * width, "a hole between clamped ends this close"
+    )
     refuse(
         not (0.5 <= R / t <= 2 and R < b / 2),
         "this hole (its radius against the thickness or width)",
@@ -163,8 +209,9 @@ def _at_hole(
 
     source = f"Newman and Raju's {'corner' if corner else 'surface'} crack at a hole"
     largest = (min(b / 2 - R, 2 * R), 0.8 * t)
+    error = _bore_error(R, width=width, thickness=thickness, **keys)
     return ShapeFormula(
-        _at_bore(corner, R, thickness, rest), source, aspect, (0.5, 5), largest, 0.12
+        _at_bore(corner, R, thickness, rest), source, aspect, (0.5, 5), largest, error
     )
 
 
@@ -177,7 +224,7 @@ def _at_notch(
     ends: str,
     tension: float,
     bending: float,
-    **_: Any,
+    **keys: Any,
 ) -> ShapeFormula:
     R, t = notch_radius, thickness / (1 if corner else 2)
     refuse(bending or ends == "clamped", "a notch in bending or with clamped ends")
@@ -195,8 +242,9 @@ def _at_notch(
         return tension * value
 
     source = f"Newman's {'corner' if corner else 'surface'} crack at a notch"
+    error = _bore_error(R, width=width, thickness=thickness, **keys)
     return ShapeFormula(
-        _at_bore(corner, R, thickness, rest), source, aspect, (0.5, 5), (2 * R, 0.8 * t), 0.22
+        _at_bore(corner, R, thickness, rest), source, aspect, (0.5, 5), (2 * R, 0.8 * t), error
     )
 
 
@@ -205,6 +253,7 @@ def _tube(
     thickness: float,
     length: float,
     ends: str,
+    poisson: float,
     tension: float,
     bending: float,
     **_: Any,
@@ -215,18 +264,25 @@ def _tube(
     refuse(not 5 - 1e-6 <= R / thickness <= 20 + 1e-6, "a tube with R/t outside 5 to 20")
     A = (0.125 * R / thickness - 0.25 if R <= 10 * thickness else 0.4 * R / thickness - 3) ** 0.25
 
-    def beta(a: np.ndarray) -> np.ndarray:
+    def parts(a: np.ndarray) -> dict[str, np.ndarray]:
         y = a / (np.pi * R)
         pulled = 1 + A * (5.3303 * y**1.5 + 18.773 * y**4.24)
         bent = 1 + A * (4.5967 * y**1.5 + 2.6422 * y**4.24)
-        return tension * pulled + bending * bent * 2 * R / outer_diameter
+        return {"tension": tension * pulled, "bending": bending * bent * 2 * R / outer_diameter}
 
-    return Formula(
-        beta, "Zahoor's tube", (0, 0.55 * np.pi * R), 0.21, _closer=(0.2 * np.pi * R, 0.07)
-    )
+    def error(a: np.ndarray) -> np.ndarray:
+        variables = {"depth": a / (np.pi * R), "length": a / length, "nu": abs(poisson - 0.3)}
+        return error_of_sum(
+            [(beta[None], stated_error("tube", load, variables)) for load, beta in parts(a).items()]
+        )
+
+    def beta(a: np.ndarray) -> np.ndarray:
+        return np.add(*parts(a).values())
+
+    return Formula(beta, "Zahoor's tube", (0, 0.55 * np.pi * R), None)._with_errors(error)
 
 
-def _penny(diameter: float, tension: float, **_: Any) -> Formula:
+def _penny(diameter: float, length: float, poisson: float, tension: float, **_: Any) -> Formula:
     """Benthem and Koiter's crack in a bar, which tends to 2/π."""
 
     def beta(a: np.ndarray) -> np.ndarray:
@@ -235,7 +291,12 @@ def _penny(diameter: float, tension: float, **_: Any) -> Formula:
             tension * 2 / np.pi * polyval(x, [1, 0.5, -0.625, 0.421]) * np.sqrt(1 - x) / (1 - x**2)
         )
 
-    return Formula(beta, "Benthem and Koiter's penny crack", (0, 0.4 * diameter), 0.015)
+    def error(a: np.ndarray) -> np.ndarray:
+        variables = {"depth": a / diameter, "length": a / length, "nu": abs(poisson - 0.3)}
+        return stated_error("penny-crack", "tension", variables)
+
+    source = "Benthem and Koiter's penny crack"
+    return Formula(beta, source, (0, 0.4 * diameter), None)._with_errors(error)
 
 
 SOLID_CRACKS: dict[str, Callable[..., Formula | ShapeFormula]] = {

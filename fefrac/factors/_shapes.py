@@ -12,12 +12,13 @@ from scipy.special import ellipe, logit
 
 from fefrac._files import StrPath, write_text
 from fefrac.errors import InputError, _at, _in_file
-from fefrac.factors._factor import GeometryFactor
+from fefrac.factors._factor import GeometryFactor, Lowest
 from fefrac.factors._table import SIZE_COLUMN, saved_error, saved_notes
 from fefrac.tabular import _check_format, _Column, _format_table, _read_table
 from fefrac.units import _mm, convert, quantity
 
 _ROUNDING = 1e-9
+_LOWEST = ("beta_lowest", "beta_surface_lowest")
 _SMALL_BETA = 0.1  # bending takes β at the depth through zero
 
 
@@ -65,16 +66,26 @@ class ShapeFactor(GeometryFactor):
 
 @dataclass(frozen=True)
 class ShapeFormula(ShapeFactor):
-    """A closed form of (a, c, angle), between two `aspects` and up to the `largest` (a, c)."""
+    """A closed form of (a, c, angle), between two `aspects` and up to the `largest` (a, c).
+
+    `local_error` gives its relative error against (a, c).
+    """
 
     function: Callable[[np.ndarray, np.ndarray, ArrayLike], np.ndarray]
     source: str
     aspect: float
     aspects: tuple[float, float]
     largest: tuple[float, float]
-    error: float | None
+    local_error: Callable[[np.ndarray, np.ndarray], np.ndarray]
     caveat: str = ""
-    _closer: tuple[float, float] = (0.0, 0.0)
+
+    @property
+    def error(self) -> float:  # type: ignore[override]
+        """The most that a crack of the starting shape reaches."""
+        return float(self._errors(np.linspace(1e-6, 1, 50) * self.size_range[1]).max())
+
+    def _errors(self, *sizes: np.ndarray) -> np.ndarray:
+        return self.local_error(sizes[0], sizes[1] if len(sizes) > 1 else sizes[0] / self.aspect)
 
     @property
     def size_range(self) -> tuple[float, float]:  # type: ignore[override]
@@ -96,6 +107,7 @@ class ShapeTable(ShapeFactor):
 
     A crack's share is [(a/A)⁴ + (c/C)⁴]^¼, where `room` is (A, C) in m. Interpolation is a bicubic
     spline in ln[share/(1 − share)] and ln(a/c), of β over that of the ellipse in an infinite solid.
+    `lowest` is a grid like `betas`, for the lowest K of a temperature history.
     """
 
     def __init__(
@@ -109,6 +121,7 @@ class ShapeTable(ShapeFactor):
         error: float | None = None,
         source: str = "the user's table",
         provenance: Mapping[str, str] | None = None,
+        lowest: ArrayLike | None = None,
     ) -> None:
         self.shares, self.aspects = np.asarray(shares, float), np.asarray(aspects, float)
         self.values, self.room, self.aspect = np.asarray(betas, float), room, aspect
@@ -129,6 +142,8 @@ class ShapeTable(ShapeFactor):
             RectBivariateSpline(logit(self.shares), np.log(self.aspects), end, **degrees)
             for end in np.moveaxis(stretched, -1, 0)
         ]
+        if lowest is not None:
+            self.lowest = Lowest(self, ShapeTable(shares, aspects, self.values - lowest, room))
 
     @staticmethod
     def _stretched(relative: np.ndarray) -> np.ndarray:
@@ -146,12 +161,11 @@ class ShapeTable(ShapeFactor):
     def _columns(self) -> dict[str, np.ndarray]:
         a = size_at_share(self.shares[:, None], self.aspects, self.room)
         depth, surface = self.values.reshape(-1, 2).T
-        return {
-            "a": a.ravel(),
-            "c": (a / self.aspects).ravel(),
-            "beta": depth,
-            "beta_surface": surface,
-        }
+        columns = {"a": a.ravel(), "c": (a / self.aspects).ravel()}
+        columns |= {"beta": depth, "beta_surface": surface}
+        if isinstance(self.lowest, Lowest):
+            columns |= zip(_LOWEST, self.lowest._betas(columns["a"], columns["c"]), strict=True)
+        return columns
 
     def _json(self) -> dict[str, object]:
         return super()._json() | self._columns()
@@ -164,15 +178,17 @@ class ShapeTable(ShapeFactor):
         }
         a, c, *betas = self._columns().values()
         rows = zip(*convert(np.array([a, c]), "length", unit), *betas, strict=True)
-        header = [f"a [{unit}]", f"c [{unit}]", "beta", "beta_surface"]
+        header = [f"a [{unit}]", f"c [{unit}]", *list(self._columns())[2:]]
         write_text(Path(path), _format_table(header, rows, notes))
 
     @classmethod
     def load(cls, path: StrPath, aspect: float = 1.0) -> "ShapeTable":
         """Read a table that `save` wrote."""
         betas = [_Column((name,), "fraction") for name in ("beta", "beta_surface")]
+        betas += [_Column((name,), "fraction", optional=True) for name in _LOWEST]
         table = _read_table(Path(path), [SIZE_COLUMN, _Column(("c",), "length"), *betas])
-        a, c, *values = table.columns
+        a, c = table["a"], table["c"]
+        values = [table[each.name] for each in betas if each.name in table.found]
         with _in_file(path):
             notes = _check_format(table.notes, newest=1)
             with _at("# room for a, # room for c"):
@@ -183,11 +199,12 @@ class ShapeTable(ShapeFactor):
             aspects, column = _levels(a / c)
             if len(shares) * len(aspects) != len(a):
                 raise InputError("its rows are not a whole grid; save it again from a run")
-            grid = np.full((len(shares), len(aspects), 2), np.nan)
+            grid = np.full((len(shares), len(aspects), len(values)), np.nan)
             grid[row, column] = np.transpose(values)
             error, source = saved_error(notes), notes.pop("source", Path(path).name)
             keys = {"aspect": aspect, "error": error, "source": source, "provenance": notes}
-            return cls(shares, aspects, grid, (depth, surface), **keys)  # type: ignore[arg-type]
+            keys["lowest"] = grid[..., 2:] if len(values) > 2 else None
+            return cls(shares, aspects, grid[..., :2], (depth, surface), **keys)  # type: ignore[arg-type]
 
 
 def _levels(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

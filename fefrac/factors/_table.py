@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline
 from fefrac._files import StrPath, write_text
 from fefrac._version import __version__
 from fefrac.errors import InputError, _at, _in_file
-from fefrac.factors._factor import GeometryFactor
+from fefrac.factors._factor import GeometryFactor, Lowest
 from fefrac.tabular import _check_format, _Column, _format_table, _read_table
 from fefrac.units import _mm, convert, quantity
 
@@ -19,6 +19,7 @@ Interpolation = Literal["linear", "spline"]
 
 SIZE_COLUMN = _Column(("a", "size", "crack size", "crack length", "crack depth"), "length")
 _BETA_COLUMN = _Column(("beta", "β", "Y", "F", "geometry factor"), "fraction")
+_LOWEST_COLUMN = _Column(("beta_lowest",), "fraction", optional=True)
 _SMALL_BETA = 0.02
 
 
@@ -53,7 +54,8 @@ class FactorTable(GeometryFactor):
     """`betas` at `sizes` (m), never extrapolated.
 
     Interpolation is "linear" in a and β, or a cubic "spline" in ln[a/(limit − a)] and ln β, where
-    `limit` is the size that leaves no ligament. `provenance` is saved with the table.
+    `limit` is the size that leaves no ligament. `provenance` is saved with the table. `lowest`
+    lists β at the lowest K of a temperature history.
     """
 
     def __init__(
@@ -66,6 +68,7 @@ class FactorTable(GeometryFactor):
         error: float | None = None,
         source: str = "the user's table",
         provenance: Mapping[str, str] | None = None,
+        lowest: ArrayLike | None = None,
     ) -> None:
         sizes, betas = np.asarray(sizes, float), np.asarray(betas, float)
         if sizes.ndim != 1 or sizes.shape != betas.shape or len(sizes) < 2:
@@ -88,6 +91,17 @@ class FactorTable(GeometryFactor):
             )
         elif interpolation != "linear":
             raise InputError('must be "linear" or "spline"', "interpolation")
+        if lowest is not None:
+            swing = FactorTable(sizes, betas - lowest, interpolation=interpolation, limit=limit)
+            self.lowest = Lowest(self, swing)
+
+    @property
+    def _lowest_betas(self) -> np.ndarray | None:
+        return self.lowest.beta(self.sizes) if self.lowest else None
+
+    def _columns(self) -> dict[str, np.ndarray]:
+        columns = {"a": self.sizes, "beta": self.betas, _LOWEST_COLUMN.name: self._lowest_betas}
+        return {name: values for name, values in columns.items() if values is not None}
 
     def _beta(self, a: np.ndarray) -> np.ndarray:
         if self._spline is None:
@@ -95,7 +109,7 @@ class FactorTable(GeometryFactor):
         return unstretched_beta(self._spline(stretched_size(a, self.limit)))
 
     def _json(self) -> dict[str, object]:
-        return super()._json() | {"a": self.sizes, "beta": self.betas}
+        return super()._json() | self._columns()
 
     @property
     def _knots(self) -> np.ndarray:
@@ -106,19 +120,22 @@ class FactorTable(GeometryFactor):
         notes = saved_notes(self, self.provenance) | {"interpolation": self.interpolation}
         if self.limit:
             notes["limit"] = f"{self.limit:.12g} m"
-        rows = zip(convert(self.sizes, "length", unit), self.betas, strict=True)
-        write_text(Path(path), _format_table([f"a [{unit}]", "beta"], rows, notes))
+        (_, sizes), *betas = self._columns().items()
+        rows = zip(convert(sizes, "length", unit), *dict(betas).values(), strict=True)
+        write_text(Path(path), _format_table([f"a [{unit}]", *dict(betas)], rows, notes))
 
     @classmethod
     def load(cls, path: StrPath) -> "FactorTable":
         """Read a saved table, or any text table with columns such as `a [mm]` and `beta`."""
-        table = _read_table(Path(path), [SIZE_COLUMN, _BETA_COLUMN])
+        table = _read_table(Path(path), [SIZE_COLUMN, _BETA_COLUMN, _LOWEST_COLUMN])
         with _in_file(path):
             notes = _check_format(table.notes, newest=1)
             with _at("# limit"):
                 limit = quantity(notes.pop("limit"), "length") if "limit" in notes else None
             return cls(
-                *table.columns,
+                table["a"],
+                table["beta"],
+                lowest=table.get(_LOWEST_COLUMN.name),
                 interpolation=notes.pop("interpolation", "linear"),  # type: ignore[arg-type]
                 limit=limit,
                 error=saved_error(notes),

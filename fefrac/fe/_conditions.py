@@ -129,11 +129,19 @@ def _supports(mesh: CrackedMesh) -> np.ndarray:
             held[mesh.nodes(name), axis] = True
     ligament = mesh.nodes("ligament")
     loose = ~held.any(axis=0)
-    # Beside the front, so that displacements there are small and keep their digits.
-    anchor = ligament[np.abs(mesh.front.distance[ligament] - 1).argmin()]
+    places, front = mesh.points[ligament], mesh.front
+    # Near the front, so that displacements there are small and keep their digits. In a solid, the
+    # anchor takes the rounding errors of a whole thin plate, so it keeps some way off.
+    off = np.abs(front.distance[ligament] - 1)
+    if mesh.dimension == 3:
+        reach = 10 * np.sqrt(front.clearance * np.ptp(places, axis=0)[::2].min())
+        off = np.abs(np.linalg.norm(places - mesh.points[front.nodes[0]], axis=1) - reach)
+    anchor = ligament[off.argmin()]
     held[anchor, loose] = True
-    if loose.sum() == 2:
-        held[ligament[np.abs(mesh.points[ligament, 0] - mesh.points[anchor, 0]).argmax()], 2] = True
+    if loose.sum() == 2:  # stop the turn about y, by the longest lever
+        levers = np.abs(places - mesh.points[anchor])
+        node, axis = np.unravel_index(levers.argmax(), levers.shape)
+        held[ligament[node], 2 - axis] = True
     return held
 
 

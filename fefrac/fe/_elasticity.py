@@ -23,6 +23,12 @@ def shifted_field(cells: Cells, values: np.ndarray, shift: np.ndarray) -> np.nda
     return values + (slopes * shift).sum(axis=1)
 
 
+def _thermal_forces(mesh: CrackedMesh, cells: Cells, stress: np.ndarray) -> np.ndarray:
+    size = 3 if mesh.axisymmetric else mesh.dimension
+    pressure = np.broadcast_to(stress, cells.volumes.shape)
+    return cells.divergence(pressure[..., None, None] * np.eye(size), len(mesh.points))
+
+
 @dataclass(frozen=True)
 class Solution:
     """Displacements (node, axis) in m: under a unit gross tension, a unit bending, and the rest.
@@ -77,6 +83,16 @@ class Solution:
         components = full[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
         return self.cells.at_nodes(components, len(self.mesh.points))
 
+    def heated(self, temperature: np.ndarray) -> "Solution":
+        """At another nodal temperature; with no new factors, where the stiffness stays the same."""
+        local = self.elastic.at(self.cells.value(temperature))
+        if np.any(local.lam != self.local.lam) or np.any(local.mu != self.local.mu):
+            return solve(self.mesh, self.elastic, self._loading, temperature)
+        rise = local.thermal_stress - self.local.thermal_stress
+        basis, forces = self.conditions.basis, _thermal_forces(self.mesh, self.cells, rise)
+        moved = (basis @ self._solve(basis.T @ forces.ravel())).reshape(forces.shape)
+        return replace(self, temperature=temperature, local=local, rest=self.rest + moved)
+
     def moved(self, shift: np.ndarray) -> "Solution":
         """A new solve with the nodes moved by a small `shift`."""
         mesh, T = replace(self.mesh, points=self.mesh.points + shift), self.temperature
@@ -117,9 +133,7 @@ def solve(
     full = stiffness(cells, local, pattern)
     other = loads.other - (full @ imposed.ravel()).reshape(count, -1)
     if temperature is not None:
-        size = 3 if mesh.axisymmetric else mesh.dimension
-        pressure = np.broadcast_to(local.thermal_stress, cells.volumes.shape)
-        other += cells.divergence(pressure[..., None, None] * np.eye(size), count)
+        other += _thermal_forces(mesh, cells, local.thermal_stress)
     matrix = loads.reduced(full)
     del full
     ranks = basis.T @ np.repeat(dissection_ranks(mesh), 3) if solid else None

@@ -5,8 +5,9 @@ doubled to keep its embedded error estimate small. Temperatures are in °C and p
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -37,6 +38,31 @@ class Conductor:
     density: Curve = 0.0
     specific_heat: Curve = 0.0
 
+    def diffusivity(self, T: np.ndarray) -> np.ndarray:
+        """k/(ρc) in m²/s."""
+        capacity = evaluate(self.density, T) * evaluate(self.specific_heat, T)
+        return evaluate(self.conductivity, T) / capacity
+
+
+def ages(times: np.ndarray, corners: np.ndarray) -> np.ndarray:
+    """The time in s since the start of the ramp that led to the last of the `corners` passed."""
+    begun = np.append(0, corners[:-1])
+    return times - begun[(corners.searchsorted(times) - 1).clip(min=0)]
+
+
+@dataclass(frozen=True)
+class Pace:
+    """No step is longer than a `share` of its age, unless it is no longer than the `first`.
+
+    A thin layer hardly counts in a mean over the body, so the error estimate alone would miss it.
+    """
+
+    share: float
+    first: float
+
+    def longest(self, now: float, corners: np.ndarray) -> float:
+        return max(self.share * float(ages(np.array(now * (1 + 1e-9)), corners)), self.first)
+
 
 @dataclass(frozen=True)
 class Surface:
@@ -52,6 +78,10 @@ class Surface:
     emissivity: float = 0.0
     surroundings: Value | None = None
     held: bool = False
+
+
+def _mass(shapes: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    return (shapes.T * weights[:, None]) @ shapes
 
 
 class Conduction:
@@ -94,29 +124,47 @@ class Conduction:
         capacity = evaluate(material.density, at) * evaluate(material.specific_heat, at)
         return evaluate(material.conductivity, at), capacity
 
-    def _imbalance(self, T: np.ndarray, rate: np.ndarray, time: float) -> np.ndarray:
+    def _matrices(self, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each cell's ∫ k ∇Nₐ·∇N_b dV and ∫ ρc Nₐ N_b dV."""
+        cells, (conductivity, capacity) = self._cells, self._properties(T)
+        weighted = cells.gradients * (conductivity * cells.volumes)[..., None, None]
+        conduction = (weighted @ cells.gradients.swapaxes(2, 3)).sum(axis=1)
+        return conduction, _mass(cells.shapes, capacity * cells.volumes)
+
+    @cached_property
+    def _constant(self) -> list[sparse.csr_array] | None:
+        """Both matrices, assembled once, where no property depends on the temperature."""
+        if any(isinstance(each, tuple) for each in vars(self._conductor).values()):
+            return None
+        parts = self._matrices(np.zeros(self._count))
+        return [assembled(self._cells.nodes, each, self._count) for each in parts]
+
+    def _outflow(self, T: np.ndarray, rate: np.ndarray) -> np.ndarray:
+        """The heat that each node conducts away or stores."""
+        if self._constant:
+            return (self._constant[0] @ (T - T[0]) + self._constant[1] @ rate)[:, None]
         cells, (conductivity, capacity) = self._cells, self._properties(T)
         flow = (conductivity * cells.volumes)[..., None] * cells.slope(T[:, None])[:, :, 0]
         nodal = np.einsum("cqnx,cqx->cn", cells.gradients, flow)
         nodal += (capacity * cells.value(rate) * cells.volumes) @ cells.shapes
-        total = -scatter(cells.nodes, nodal, self._count)
+        return scatter(cells.nodes, nodal, self._count)
+
+    def _imbalance(self, T: np.ndarray, rate: np.ndarray, time: float) -> np.ndarray:
+        total = -self._outflow(T, rate)
         for surface, nodes, shapes, areas, points in self._patches:
             flux = self._inflow(surface, points, T[nodes] @ shapes.T, time)[0]
             total += scatter(nodes, (flux * areas) @ shapes, self._count)
         return total[:, 0]
 
     def _jacobian(self, T: np.ndarray, time: float, step: float) -> sparse.csr_array:
-        def mass(shapes: np.ndarray, weights: np.ndarray) -> np.ndarray:
-            return (shapes.T * weights[:, None]) @ shapes
-
-        cells, (conductivity, capacity) = self._cells, self._properties(T)
-        weighted = cells.gradients * (conductivity * cells.volumes)[..., None, None]
-        entries = (weighted @ cells.gradients.swapaxes(2, 3)).sum(axis=1)
-        entries += mass(cells.shapes, capacity * cells.volumes / step)
-        matrix = assembled(cells.nodes, entries, self._count)
+        if self._constant:
+            matrix = self._constant[0] + self._constant[1] / step
+        else:
+            conduction, storage = self._matrices(T)
+            matrix = assembled(self._cells.nodes, conduction + storage / step, self._count)
         for surface, nodes, shapes, areas, points in self._patches:
             film = self._inflow(surface, points, T[nodes] @ shapes.T, time)[1]
-            matrix += assembled(nodes, mass(shapes, film * areas), self._count)
+            matrix += assembled(nodes, _mass(shapes, film * areas), self._count)
         return matrix
 
     def _balanced(
@@ -143,30 +191,52 @@ class Conduction:
         start = np.full(self._count, guess)
         return self._balanced(start, start, time, math.inf)
 
-    def transient(self, T: np.ndarray, times: np.ndarray, corners: np.ndarray) -> np.ndarray:
-        """(time, node) at the rising `times`, from T at 0. Steps end on the loads' `corners`."""
-        stops = np.union1d(times, corners[(corners > 0) & (corners < times[-1])])
-        now, step, found = 0.0, max(stops[-1], 1e-300) / 1024, {}
-        volumes, budget = self._cells.volumes, _MOST_STEPS + len(stops)
+    def _step(self, T: np.ndarray, now: float, taken: float) -> tuple[np.ndarray, float]:
+        """The temperatures one step on, and the step's estimated error over the span."""
+        first = self._balanced(T, T, now + _GAMMA * taken, _GAMMA * taken)
+        euler = T + (first - T) / _GAMMA
+        second = self._balanced(euler, T + (1 - _GAMMA) * (euler - T), now + taken, _GAMMA * taken)
+        squares = np.average(self._cells.value(second - euler) ** 2, weights=self._cells.volumes)
+        return second, math.sqrt(squares) / (10 * self._span)
+
+    def march(
+        self, T: np.ndarray, stops: np.ndarray, corners: np.ndarray, pace: Pace | None = None
+    ) -> Iterator[tuple[float, np.ndarray]]:
+        """The time and temperatures at 0 and after each step. Steps end on stops and corners."""
+        stops = np.union1d(stops, corners[(corners > 0) & (corners < stops[-1])])
+        allowed = _STEP_ERROR * (pace.share / 0.2) ** 2 if pace else _STEP_ERROR
+        now, budget = 0.0, _MOST_STEPS + 100 * len(stops)
+        step = 2.0 ** math.floor(math.log2(pace.first if pace else max(stops[-1], 1e-300) / 1024))
+        shortest = 1e-4 * step
+        yield now, T
         for stop in stops:
             while stop - now > 1e-12 * stop:
-                taken = (stop - now) / math.ceil((stop - now) / step - 1e-9)
-                first = self._balanced(T, T, now + _GAMMA * taken, _GAMMA * taken)
-                euler = T + (first - T) / _GAMMA
-                second = self._balanced(
-                    euler, T + (1 - _GAMMA) * (euler - T), now + taken, _GAMMA * taken
+                while pace and step > pace.longest(now, corners):
+                    step /= 2
+                taken = (
+                    step
+                    if stop - now > 2 * step
+                    else (stop - now) / math.ceil((stop - now) / step - 1e-9)
                 )
-                squares = np.average(self._cells.value(second - euler) ** 2, weights=volumes)
-                error = math.sqrt(squares) / (10 * _STEP_ERROR * self._span)
-                if error > 1 and taken > 1e-7 * stops[-1]:
+                after, error = self._step(T, now, taken)
+                if error > allowed and taken > shortest:
                     step = taken / 2
                 else:
-                    T, now, step = (
-                        second,
-                        now + taken,
-                        max(step, 2 * taken) if error < 0.2 else step,
-                    )
+                    T, now = after, stop if stop - now - taken <= 1e-12 * stop else now + taken
+                    step = max(step, 2 * taken) if error < 0.2 * allowed else step
+                    yield now, T
                 if (budget := budget - 1) < 0:
                     raise AnalysisError(f"the heat transient needs over {_MOST_STEPS:,} steps")
-            found[stop] = T
-        return np.array([found[time] for time in times])
+
+    def transient(self, T: np.ndarray, times: np.ndarray, corners: np.ndarray) -> np.ndarray:
+        """(time, node) at the rising `times`, from T at 0."""
+        return np.array(list(at_times(self.march(T, times, corners), times)))
+
+
+def at_times(steps: Iterator[tuple[float, np.ndarray]], times: np.ndarray) -> Iterator[np.ndarray]:
+    """The temperatures of those `steps` that end on the rising `times`."""
+    now, T = next(steps)
+    for time in times:
+        while now < time * (1 - 2e-12):
+            now, T = next(steps)
+        yield T

@@ -1,17 +1,26 @@
 """A study's temperature as nodal values on a mesh, at any times."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from fefrac._curves import columns, evaluate
 from fefrac.errors import InputError, _at
-from fefrac.fe._heat import Conduction, Conductor, Surface, in_time
+from fefrac.fe._heat import Conduction, Conductor, Pace, Surface, ages, at_times, in_time
+from fefrac.fe._thermal_layers import Layer, along_profiles, below_surface, depth_below
 from fefrac.geometry._body import Body
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._sampling import sampled
 from fefrac.loading._temperature import PROFILES, HeatBoundary, Temperature, _Distribution
 from fefrac.units import _mm
+
+_PACE = 0.5  # of a step's age, on a body's coarsest mesh; each level halves it
+_SETTLED = 1e-4  # of the span: the change over the second half of a transient that has ended
+_LONGEST = 1e12  # s
+_SAMPLES = 64  # of a history that has no memory
 
 
 def _distributed(body: Body, points: np.ndarray, given: _Distribution) -> np.ndarray:
@@ -61,33 +70,120 @@ class Heating:
             held=held,
         )
 
-    def _conducted(self, body: Body, mesh: CrackedMesh, times: np.ndarray) -> np.ndarray:
-        given, surfaces = self.temperature, []
-        assert self.conductor
-        for index, boundary in enumerate(given.boundaries or ()):
-            with _at(f"boundaries[{index}]"):
+    def _surfaces(self, body: Body, mesh: CrackedMesh) -> list[Surface]:
+        surfaces = []
+        for index, boundary in enumerate(self.temperature.boundaries or ()):
+            with _at(f"temperature.boundaries[{index}]"):
                 surfaces.append(self._surface(body, mesh, boundary))
-        heat = Conduction(mesh, self.conductor, surfaces, max(np.ptp(self.stated), 100.0))
-        if given.initial is None:
-            return np.array([heat.steady(self.stated.mean(), time) for time in times])
-        return heat.transient(np.full(len(mesh.points), given.initial), times, given._corners)
+        return surfaces
 
-    def on(self, body: Body, mesh: CrackedMesh, times: np.ndarray) -> np.ndarray:
-        """(time, node) in °C, for rising `times`."""
+    @property
+    def _span(self) -> float:
+        return max(float(np.ptp(self.stated)), 100.0)
+
+    def _conduction(self, body: Body, mesh: CrackedMesh) -> Conduction:
+        assert self.conductor
+        return Conduction(mesh, self.conductor, self._surfaces(body, mesh), self._span)
+
+    @property
+    def diffusivity(self) -> float:
+        """The least at the stated temperatures, in m²/s."""
+        assert self.conductor
+        return float(self.conductor.diffusivity(self.stated).min())
+
+    def youngest(self, times: np.ndarray) -> float:
+        """The least age of any of `times` in a heat transient; infinite if none is in one."""
+        if self.temperature.initial is None:
+            return math.inf
+        return float(ages(times[times > 0], self.temperature._corners).min(initial=math.inf))
+
+    def _fin_length(self, mesh: CrackedMesh) -> float:
+        """√(kt/2h): how far an edge's temperature reaches into a sheet whose faces are cooled."""
+        sides = [each for each in self.temperature.boundaries or () if each.on == "faces"]
+        film = sum(columns(each.film or 0.0)[1].max() for each in sides)
+        if not (self.conductor and film and mesh.dimension == 2):
+            return math.inf
+        return math.sqrt(columns(self.conductor.conductivity)[1].min() * mesh.thickness / 2 / film)
+
+    def layers(self, body: Body, mesh: CrackedMesh, age: float) -> list[Layer]:
+        """What a mesh must resolve: steep profiles, and the √(κ age) that heat has travelled."""
         given = self.temperature
-        with _at("temperature"):
-            if given.boundaries:
-                return self._conducted(body, mesh, times)
-            if given.history:
-                frames = np.array([_distributed(body, mesh.points, each) for each in given.history])
-                at = np.interp(times, [each.time for each in given.history], np.arange(len(frames)))
-                before = np.minimum(at.astype(int), len(frames) - 2)
-                return frames[before] + (at - before)[:, None] * (
-                    frames[before + 1] - frames[before]
-                )
+
+        def heated(on: CrackedMesh) -> list[np.ndarray]:
+            return [each.faces for each in self._surfaces(body, on) if each.faces is not None]
+
+        if given.boundaries:
+            travelled = math.sqrt(self.diffusivity * age) if age < math.inf else math.inf
+            thickness = min(travelled, self._fin_length(mesh))
+            if thickness == math.inf or not heated(mesh):
+                return []
+            return [below_surface(lambda on: depth_below(on, np.vstack(heated(on))), thickness)]
+        found = (
+            along_profiles(
+                partial(lambda key, on: body._coordinates(on.points)[key], key),
+                [getattr(each, key) or 0.0 for each in (given, *(given.history or ()))],
+            )
+            for key in body._coordinates(mesh.points)
+        )
+        return [layer for layer in found if layer]
+
+    def _march(
+        self, body: Body, mesh: CrackedMesh, stops: np.ndarray, level: int, age: float
+    ) -> Iterator[tuple[float, np.ndarray]]:
+        share, given = _PACE / 2 ** max(level - body._levels[0], 0), self.temperature
+        pace, start = (
+            Pace(share, share * min(age, _LONGEST) / 4),
+            np.full(len(mesh.points), given.initial),
+        )
+        return self._conduction(body, mesh).march(start, stops, given._corners, pace)
+
+    def _snapshots(self, body: Body, mesh: CrackedMesh, times: np.ndarray) -> Iterator[np.ndarray]:
+        frames = self.temperature.history or ()
+        for at in np.interp(times, [each.time for each in frames], np.arange(len(frames))):
+            before, ends = min(int(at), len(frames) - 2), []
+            for index in (before, before + 1):
+                with _at(f"temperature.history[{index}]"):
+                    ends.append(_distributed(body, mesh.points, frames[index]))
+            yield ends[0] + (at - before) * (ends[1] - ends[0])
+
+    def on(
+        self, body: Body, mesh: CrackedMesh, times: np.ndarray, level: int = 2
+    ) -> Iterator[np.ndarray]:
+        """Nodal values in °C at each of the rising `times`, in steps that suit a mesh's `level`."""
+        given = self.temperature
+        if given.initial is not None:
+            return at_times(self._march(body, mesh, times, level, self.youngest(times)), times)
+        if given.boundaries:
+            return map(partial(self._conduction(body, mesh).steady, self.stated.mean()), times)
+        if given.history:
+            return self._snapshots(body, mesh, times)
+        with _at("temperature.field" if self.samples else "temperature"):
             if self.samples:
-                with _at("field"):
-                    steady = sampled(*self.samples, mesh.points, _mm)
-            else:
-                steady = _distributed(body, mesh.points, given)
-        return np.tile(steady, (len(times), 1))
+                return iter([sampled(*self.samples, mesh.points, _mm)] * len(times))
+            return iter([_distributed(body, mesh.points, given)] * len(times))
+
+    def whole_history(
+        self, body: Body, mesh: CrackedMesh, level: int, age: float
+    ) -> Iterator[tuple[float, np.ndarray]]:
+        """Times, with their temperatures, close enough to show every peak older than `age`.
+
+        A heat transient is followed until it has settled, or if it never can, to the last time.
+        """
+        given, corners = self.temperature, self.temperature._corners
+        if given.initial is None:
+            parts = max(1, min(8, _SAMPLES // len(corners)))
+            places = np.linspace(0, len(corners) - 1, parts * (len(corners) - 1) + 1)
+            times = np.interp(places, np.arange(len(corners)), corners)
+            yield from zip(times.tolist(), self.on(body, mesh, times), strict=True)
+            return
+        end = _LONGEST if given._settles else max(corners[-1], *given.times or ())
+        marked, earlier, largest = corners[-1] + age, None, 0.0
+        for time, T in self._march(body, mesh, np.array([end]), level, age):
+            if not time or time in corners or ages(np.array(time), corners) >= age:
+                yield time, T
+            if time >= marked:
+                change = np.inf if earlier is None else np.abs(T - earlier).max()
+                if change < min(_SETTLED * self._span, 0.01 * largest) or not change:
+                    return
+                largest = largest if earlier is None else max(largest, change)
+                marked, earlier = corners[-1] + 2 * (time - corners[-1]), T

@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from fefrac.fe._elasticity import Solution, solve
+from fefrac.fe._elasticity import Solution
+from fefrac.fracture._extremes import at, search_K
+from fefrac.fracture._growth_K import growth_K
 from fefrac.fracture._interaction import interaction_integrals
 from fefrac.fracture._methods import compliance_J, opening_profile, station_angles
-from fefrac.fracture._refinement import Driving, Problem, refined
-from fefrac.fracture._results import Field, FractureResult, FrontPoint, Profile, Tip
+from fefrac.fracture._refinement import Driving, Problem, Refined, refined
+from fefrac.fracture._results import Field, FractureResult, FrontPoint, KHistory, Profile, Tip
 from fefrac.geometry._cracked_mesh import Front
 from fefrac.geometry._shape import Shape
 
@@ -23,13 +25,13 @@ def _tip(solution: Solution, front: Front) -> Tip:
     return Tip(*mesh.points[front.nodes[0]].tolist(), *values)
 
 
-def _mode_values(driving: Driving) -> dict[str, Any]:
+def _mode_values(problem: Problem, driving: Driving) -> dict[str, Any]:
     """The sliding modes, the T-stress, and every tip of the user's own shape."""
     mesh, main = driving.solution.mesh, driving.weights["main"]
     values: dict[str, Any] = {
         f"K_{mode}": float(K[-1] @ main) for mode, K in driving.modes.items() if mode != "I"
     }
-    if mesh.dimension == 2 and driving.modes:
+    if mesh.dimension == 2 and isinstance(problem.body, Shape):
         tips = tuple(_tip(driving.solution, front) for front in (mesh.front, *mesh.other_fronts))
         values |= {"T": tips[0].T, "tips": tips}
     elif mesh.dimension == 2:
@@ -78,35 +80,50 @@ def _front_values(driving: Driving) -> dict[str, Any]:
     }
 
 
-def _K_in_time(problem: Problem, a: float, times: np.ndarray) -> np.ndarray:
-    """K at each of the rising `times`, on a mesh that is good to about 1%."""
-    assert problem.heating
-    mesh = problem.mesh(a, problem.body._levels[1])
-    solutions = (
-        solve(mesh, problem.elastic, problem.loads, T)
-        for T in problem.heating.on(problem.body, mesh, times)
-    )
-    return np.array([Driving.of(problem.body, each).measured[-1, 0] for each in solutions])
-
-
 def analyse(problem: Problem, a: float, tolerance: float) -> FractureResult:
-    """Where the temperature has several times, the result is for that of the highest K."""
-    times = problem.heating and problem.heating.temperature.times
-    if not times:
-        return _at_one_time(problem, a, tolerance)
-    rising, place = np.unique(times, return_inverse=True)
-    K = _K_in_time(problem, a, rising)
-    worst = replace(problem, time=float(rising[K.argmax()]))
+    """Under a temperature history, at the listed time of the highest K; with none, at its peak."""
+    if not (problem.heating and problem.varies):
+        point = _result(problem, a, refined(problem, a, tolerance))
+        listed = problem.heating and problem.heating.temperature.times
+        return (
+            replace(point, time=min(listed), K_in_time=(point.K_I,) * len(listed))
+            if listed
+            else point
+        )
+    search, listed = search_K(problem, a), problem.heating.temperature.times or ()
+    problem = at(problem, [*listed, *search.extremes(list(range(search.values.shape[1])))])
+    times = np.array(problem.times)
+    found = refined(problem, a, tolerance, np.isin(times, listed) if listed else None)
+    K, surface = found.of("main"), "surface" in found.driving.weights
+    history = KHistory(
+        time=tuple(search.times.tolist()),
+        K=tuple(search.values[:, 0].tolist()),
+        highest=float(K.max()),
+        time_of_highest=float(times[K.argmax()]),
+        lowest=float(K.min()),
+        time_of_lowest=float(times[K.argmin()]),
+        surface_highest=float(found.of("surface").max()) if surface else None,
+    )
     return replace(
-        _at_one_time(worst, a, tolerance), time=worst.time, K_in_time=tuple(K[place].tolist())
+        _result(problem, a, found),
+        time=float(times[found.worst]),
+        K_in_time=tuple(K[times.searchsorted(listed)].tolist()) or None,
+        K_history=history,
     )
 
 
-def _at_one_time(problem: Problem, a: float, tolerance: float) -> FractureResult:
-    driving, error = refined(problem, a, tolerance)
+def _growth_values(problem: Problem, a: float, found: Refined) -> dict[str, float]:
+    if not (problem.body._as_sheet() or "surface end" in found.driving.weights):
+        return {}
+    ends = growth_K(problem, a, found)[found.worst].tolist()
+    return dict(zip(("K_growth", "K_growth_surface"), ends, strict=False))
+
+
+def _result(problem: Problem, a: float, found: Refined) -> FractureResult:
+    driving, error = found.driving, found.error
     solution, main = driving.solution, driving.weights["main"]
     mesh, modulus = solution.mesh, float(driving.moduli @ main)
-    K, modes = float(driving.K(main)[-1]), _mode_values(driving)
+    K, modes = float(driving.K(main)[-1]), _mode_values(problem, driving)
     sliding = modes.get("K_II", 0) ** 2 + modes.get("K_III", 0) ** 2 / (1 - problem.elastic.poisson)
     checks: dict[str, Any] = {}
     if not problem.load.tip_field:  # which would move with the tip
@@ -124,7 +141,7 @@ def _at_one_time(problem: Problem, a: float, tolerance: float) -> FractureResult
             "profile": Profile(tuple(distance.tolist()), tuple(opening.tolist())),
         }
     # The estimate is relative to a floor where K is small; the result's is relative to K itself.
-    floor = max(problem.negligible_K(a), 0.5 * np.abs(driving.measured[-1]).max())
+    floor = max(problem.negligible_K(a), 0.5 * np.abs(found.K).max())
     return FractureResult(
         a=a,
         K_I=K,
@@ -146,6 +163,8 @@ def _at_one_time(problem: Problem, a: float, tolerance: float) -> FractureResult
         ),
         **_load_point_values(problem, solution),
         **_front_values(driving),
+        **_growth_values(problem, a, found),
+        _resolves_heat=all(layer.is_resolved_by(mesh) for layer in problem.layers(mesh)),
         **modes,
         **checks,
     )

@@ -1,4 +1,4 @@
-"""A crack in a pure power-law solid, ε = ε₀(σ/σ₀)ⁿ: h₁, Shih's dₙ, and so C* in steady creep."""
+"""A crack in a pure power-law solid, ε = ε₀(σ/σ₀)ⁿ: J, h₁, and so C* in steady creep."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fefrac.fe._conditions import gross_tension
+from fefrac.fracture._epri import epri_reference
 from fefrac.fracture._inelastic import LoadedSpecimen, traced
-from fefrac.fracture._openings import face_motion
 from fefrac.fracture._refinement import Problem, estimated_error
 from fefrac.fracture._results import von_mises
 from fefrac.fracture._work_density import range_J
@@ -24,23 +24,26 @@ _PLASTIC_STRAIN = 1e-4
 class PowerLawCrack:
     """J = `factor` σₑ εₑ a for the gross stress's von Mises σₑ, with a relative `error` in √J.
 
-    `h1` is J over σ₀ε₀ ℓ (P/P₀)ⁿ⁺¹. The tip's opening is `opening` (ε₀)^(1/n) J/σ₀.
+    `h1` is J over σ₀ε₀ ℓ (P/P₀)ⁿ⁺¹, where P/P₀ = `net_stress`/σ₀ for the net section's limit load.
+    `h1_epri` and `epri_stress` are the same on the handbook's own P₀ and ℓ, which `epri` names.
     """
 
     n: float
     factor: float
-    h1: float | None
-    opening: float
     error: float
-
-    def d_n(self, strain: float) -> float:
-        """Shih's δ = dₙ J/σ₀, where the plastic strain at σ₀ is `strain`."""
-        return self.opening * strain ** (1 / self.n)
+    h1: float | None = None
+    net_stress: float | None = None
+    h1_epri: float | None = None
+    epri_stress: float | None = None
+    epri: str = ""
 
 
 def mises_share(state: str | None) -> float:
-    """The von Mises stress of incompressible uniaxial tension, over that tension."""
-    return 1.0 if state == "plane-stress" else math.sqrt(3) / 2
+    """The von Mises stress of incompressible uniaxial tension, over that tension.
+
+    Only plane strain holds the body in a second direction; a body of revolution contracts freely.
+    """
+    return math.sqrt(3) / 2 if state == "plane-strain" else 1.0
 
 
 def _stress_round_tip(problem: Problem, a: float) -> float:
@@ -52,11 +55,7 @@ def _stress_round_tip(problem: Problem, a: float) -> float:
 
 
 def power_law_crack(problem: Problem, a: float, n: float, tolerance: float) -> PowerLawCrack:
-    """Solve a Ramberg-Osgood solid loaded so far that its elastic strain is negligible.
-
-    dₙ comes from the amplitudes of u ∝ r^(1/(n+1)) on the faces near the tip, which fix the 45°
-    intercept at any strain (Shih, J. Mech. Phys. Solids 29, 1981).
-    """
+    """Solve a Ramberg-Osgood solid loaded so far that its elastic strain is negligible."""
     body, load, share = problem.body, problem.load, mises_share(problem.elastic.state)
     if own := isinstance(body, Shape):
         limit = _stress_round_tip(problem, a)
@@ -84,25 +83,17 @@ def power_law_crack(problem: Problem, a: float, n: float, tolerance: float) -> P
         J = float(range_J(model, steps, 0)[-1])
         history.append(np.sqrt([J]))
         if level > levels[0]:
-            error = float(estimated_error(history)[0]) / J**0.5
+            error = float(estimated_error(history, wary=True)[0]) / J**0.5
             if error <= tolerance:
                 break
-    distance, motion = face_motion(mesh, steps[-1].displacement)
-    near = (distance > 0.015 * mesh.front.clearance) & (distance < 0.12 * mesh.front.clearance)
-    near[2:5] |= near.sum() < 3  # a coarse imported mesh
-    r = distance[near] / mesh.front.clearance
-    along, across = np.polyfit(
-        r ** (n / (n + 1)), motion[near] / distance[near, None] ** (1 / (n + 1)), 1
-    )[1]
-    opening = (
-        2 * across * (across + max(along, 0)) ** (1 / n) * limit / J / _PLASTIC_STRAIN ** (1 / n)
-    )
-    gross, ligament = share * abs(problem.stress), float(body._ligament(np.array(a)))
-    length = ligament * (1 if body._pin_centre else a / body._size_limit)
-    return PowerLawCrack(
-        n=n,
-        factor=J / (gross * _PLASTIC_STRAIN * (gross / limit) ** n * a),
-        h1=None if own else J / (limit * _PLASTIC_STRAIN * length),
-        opening=float(opening),
-        error=error,
-    )
+    gross = share * abs(problem.stress)
+    crack = PowerLawCrack(n, J / (gross * _PLASTIC_STRAIN * (gross / limit) ** n * a), error)
+    if own:
+        return crack
+    length = float(body._ligament(np.array(a))) * (1 if body._pin_centre else a / body._size_limit)
+    crack = replace(crack, h1=J / (limit * _PLASTIC_STRAIN * length), net_stress=limit)
+    if load.bending or load.crack_pressure or not (epri := epri_reference(body, a)):
+        return crack
+    stress = abs(gross_tension(body, load)) * body.width / epri.breadth  # type: ignore[attr-defined]
+    h1 = J / (limit * _PLASTIC_STRAIN * epri.length * (stress / limit) ** (n + 1))
+    return replace(crack, h1_epri=h1, epri_stress=stress, epri=epri.name)

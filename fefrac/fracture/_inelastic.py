@@ -40,7 +40,10 @@ class Cyclic(Protocol):
 
 @dataclass(frozen=True)
 class LoadedSpecimen:
-    """A study's body under its load history. With `masing` 2, one ramp stands for a whole cycle."""
+    """A study's body under its load history. With `masing` 2, one ramp stands for a whole cycle.
+
+    A step ends on each of the problem's times, when an elastic K is highest or lowest.
+    """
 
     problem: Problem
     behaviour: Behaviour
@@ -65,11 +68,12 @@ class LoadedSpecimen:
         history, heating = self.history, self.problem.heating
         corners = columns(history.load)[0]
         if heating:
-            corners = np.union1d(corners, heating.temperature._corners.clip(max=corners[-1]))
+            more = np.append(heating.temperature._corners, self.problem.times)
+            corners = np.union1d(corners, more.clip(max=corners[-1]))
         times = cut_into_steps(corners, history.steps)
         multiples = evaluate(history.load, times)
         uniform = np.full((len(times), len(mesh.points)), self.behaviour.stress_free)
-        temperatures = heating.on(self.problem.body, mesh, times) if heating else uniform
+        temperatures = list(heating.on(self.problem.body, mesh, times)) if heating else uniform
         holding = np.append(False, np.diff(multiples) == 0)
         creeping = {"holds": holding, "always": times > 0, "never": times < 0}[history.creep]
         return Schedule(
@@ -260,7 +264,7 @@ def analyse_history(
         result = _result(model, trace, marks, a, J)
         history.append(np.array([result.K_I, result.ctod]))
         if level:
-            errors = estimated_error(history) / np.abs(history[-1]).clip(min=1e-300)
+            errors = estimated_error(history, wary=True) / np.abs(history[-1]).clip(min=1e-300)
             error, ctod_error = np.where(history[-1], errors, 0).tolist()
             result = replace(result, error=error, ctod_error=ctod_error)
             if mesh.finest or error <= tolerance:

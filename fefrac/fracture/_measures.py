@@ -16,12 +16,34 @@ def _near(angles: np.ndarray, angle: float) -> np.ndarray:
     return np.array([np.interp(angle, angles, unit) for unit in np.eye(len(angles))])
 
 
+def _end_point(angles: np.ndarray, aspect: float, end: float) -> np.ndarray:
+    """J at the `end` of a front over J at each station near it, in Newman and Raju's equations.
+
+    Their K follows Irwin's ellipse, [sin²φ + (a/c)² cos²φ]^¼, and rises by 0.1 (1 − sin θ)² at the
+    angle θ from a free surface (NASA TM-85793).
+    """
+
+    def K(at: np.ndarray) -> np.ndarray:
+        ellipse = (np.sin(at) ** 2 + (aspect * np.cos(at)) ** 2) ** 0.25
+        return ellipse * (1 + 0.1 * (1 - np.sin(np.abs(at - end))) ** 2)
+
+    return (K(np.array(end)) / K(angles)) ** 2
+
+
 def measures(body: Body, angles: np.ndarray, lengths: np.ndarray) -> dict[str, np.ndarray]:
-    """Weights that sum to 1, by name. "main" gives K_I; the error estimate covers them all."""
+    """Weights by name. "main" gives K_I; the error estimate covers them all.
+
+    Each sums to 1, but for "depth end" and "surface end", which carry a mean to its end point.
+    """
     weights = {"main": lengths, "average": lengths, "middle": _near(angles, math.pi / 2)}
-    if isinstance(body, PartThrough):
-        start, end = (np.maximum(1 - np.abs(angles - at) / _END_ZONE, 0) for at in angles[[0, -1]])
-        weights["surface"] = start * lengths
-        weights["main"] = end * lengths if body._free_ends == 2 else weights["middle"]
-        weights["middle"] = _near(angles, math.pi / 4)
-    return {name: each / each.sum() for name, each in weights.items()}
+    if not isinstance(body, PartThrough):
+        return {name: each / each.sum() for name, each in weights.items()}
+    start, end = (np.maximum(1 - np.abs(angles - at) / _END_ZONE, 0) for at in angles[[0, -1]])
+    weights["surface"] = start * lengths
+    weights["main"] = end * lengths if body._free_ends == 2 else weights["middle"]
+    weights["middle"] = _near(angles, math.pi / 4)
+    weights = {name: each / each.sum() for name, each in weights.items()}
+    to_depth = _end_point(angles, body.aspect, angles[-1]) if body._free_ends == 2 else 1
+    weights["depth end"] = weights["main"] * to_depth
+    weights["surface end"] = weights["surface"] * _end_point(angles, body.aspect, angles[0])
+    return weights

@@ -1,6 +1,7 @@
 """Refine a mesh until the estimated error of K meets a tolerance."""
 
 import math
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from fefrac.fe._heating import Heating
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._placed_loads import placed_conditions
 from fefrac.fe._solver import check_memory
+from fefrac.fe._thermal_layers import Layer
 from fefrac.fracture._interaction import interaction_integrals, matched_to_J
 from fefrac.fracture._measures import measures
 from fefrac.fracture._methods import (
@@ -33,22 +35,39 @@ NEGLIGIBLE_BETA = 0.02
 
 @dataclass(frozen=True)
 class Problem:
-    """Everything that decides a field, but the crack size. `stress` is the reference σ in MPa."""
+    """Everything that decides a field, but the crack size. `stress` is the reference σ in MPa.
+
+    A heating that varies is taken at the rising `times`, in s.
+    """
 
     body: Body
     elastic: Elastic
     load: Load
     stress: float
     heating: Heating | None = None
-    time: float = 0.0
+    times: tuple[float, ...] = (0.0,)
     density: float = 0.0
+
+    @property
+    def varies(self) -> bool:
+        return self.heating is not None and self.heating.temperature._varies
 
     def negligible_K(self, a: float) -> float:
         return NEGLIGIBLE_BETA * abs(self.stress) * math.sqrt(math.pi * a)
 
-    def mesh(self, a: float, level: int) -> CrackedMesh:
+    def mesh(self, a: float, level: int, age: float | None = None) -> CrackedMesh:
+        """With layers for a heat transient as young as `age`; by default, that of the times."""
         lopsided = bool(self.load.bending) or bool(self.heating and self.heating.lopsided)
-        return self.body._mesh(a, level, bent=lopsided)
+        mesh = self.body._mesh(a, level, bent=lopsided)
+        for layer in self.layers(mesh, age) if self.body._can_be_refined else ():
+            mesh = layer.meshed(mesh, level)
+        return mesh
+
+    def layers(self, mesh: CrackedMesh, age: float | None = None) -> list[Layer]:
+        if self.heating is None:
+            return []
+        age = age or self.heating.youngest(np.array(self.times))
+        return self.heating.layers(self.body, mesh, age)
 
     def loads(self, mesh: CrackedMesh) -> Conditions:
         if isinstance(self.body, Shape):
@@ -57,19 +76,33 @@ class Problem:
             )
         return conditions(self.body, mesh, self.load)
 
-    def temperature(self, mesh: CrackedMesh) -> np.ndarray | None:
-        return self.heating.on(self.body, mesh, np.array([self.time]))[0] if self.heating else None
+    def temperatures(self, mesh: CrackedMesh, level: int) -> Iterable[np.ndarray | None]:
+        if self.heating is None:
+            return [None]
+        return self.heating.on(self.body, mesh, np.array(self.times), level)
+
+    def solutions(
+        self, mesh: CrackedMesh, temperatures: Iterable[np.ndarray | None]
+    ) -> Iterator[Solution]:
+        solution = None
+        for T in temperatures:
+            if solution is None or T is None:
+                solution = solve(mesh, self.elastic, self.loads, T)
+            else:
+                solution = solution.heated(T)
+            yield solution
 
     def solved(self, a: float, level: int) -> Solution:
+        """At the first of the times."""
         mesh = self.mesh(a, level)
-        return solve(mesh, self.elastic, self.loads, self.temperature(mesh))
+        return next(self.solutions(mesh, self.temperatures(mesh, level)))
 
 
 @dataclass(frozen=True)
 class Driving:
     """A solution's J (domain, station), the side to which each station moves, and the measures.
 
-    For the user's own shape, `modes` holds each mode's K (domain, station).
+    For the user's own shape and a heated plane body, `modes` holds each mode's K (domain, station).
     """
 
     solution: Solution
@@ -82,7 +115,8 @@ class Driving:
     def of(cls, body: Body, solution: Solution) -> "Driving":
         mesh, modes = solution.mesh, {}
         weights = measures(body, station_angles(mesh), station_lengths(mesh))
-        if isinstance(body, Shape):
+        # J is quadratic in the field, so beside large thermal stresses a small K is lost in it.
+        if isinstance(body, Shape) or (mesh.dimension == 2 and solution.temperature is not None):
             modes = interaction_integrals(
                 solution, ("I", "II", "III")[: 1 if mesh.symmetric else mesh.dimension]
             )
@@ -118,40 +152,75 @@ class Driving:
         return np.hstack([K @ weights for K in self.modes.values()] or [self.K(weights)])
 
 
-def estimated_error(values: list[np.ndarray]) -> np.ndarray:
+def estimated_error(values: list[np.ndarray], wary: bool = False) -> np.ndarray:
     """The error of the last of some values, each from elements 1.5 times smaller.
 
     Quadratic elements cut the error five times per level, which leaves a quarter of the last
     change; 0.7 of it holds even if they gain only 2.5 times. An eighth of the change before that
     guards against two meshes that agree by chance. Two values have no such guard, so their whole
-    difference counts, twice.
+    difference counts, twice. Where that rate is not assured, `wary` sums the changes to come at
+    the rate that was seen, up to that of a first-order method.
     """
     changes = np.abs(np.diff(values[-3:], axis=0))
-    return 2 * changes[0] if len(changes) == 1 else np.maximum(0.7 * changes[1], changes[0] / 8)
+    if len(changes) == 1:
+        return 2 * changes[0]
+    rate = (changes[1] / changes[0].clip(min=1e-300)).clip(max=2 / 3) if wary else 0.0
+    return np.maximum(np.maximum(0.7, rate / (1 - rate)) * changes[1], changes[0] / 8)
 
 
-def refined(problem: Problem, a: float, tolerance: float) -> tuple[Driving, float]:
+@dataclass(frozen=True)
+class Refined:
+    """`K` (time, measure), its relative `error`, and the `driving` at the `worst` of the times."""
+
+    K: np.ndarray
+    error: float
+    driving: Driving
+    worst: int
+
+    def of(self, name: str) -> np.ndarray:
+        """K_I of one measure at each time."""
+        return self.K[:, list(self.driving.weights).index(name)]
+
+
+def _at_level(
+    problem: Problem, a: float, level: int, ranked: np.ndarray
+) -> tuple[np.ndarray, Driving, int]:
+    """K (domain, time, measure); and the time of the highest among the `ranked`, with its field."""
+    mesh, K, best = problem.mesh(a, level), [], None
+    for index, solution in enumerate(problem.solutions(mesh, problem.temperatures(mesh, level))):
+        driving = Driving.of(problem.body, solution)
+        K.append(driving.measured)
+        if ranked[index] and (best is None or K[-1][-1, 0] > K[best[1]][-1, 0]):
+            best = driving, index
+    assert best
+    return np.stack(K, axis=1), *best
+
+
+def refined(
+    problem: Problem, a: float, tolerance: float, ranked: np.ndarray | None = None
+) -> Refined:
     """Solve on finer meshes until the tolerance, or the body's finest level, is reached.
 
-    The error is the worst of the measures'. Each is relative to its own K, but to no less than half
-    the largest of them, nor to less than a negligible K.
+    The error is the worst of the measures' at all the times. Each is relative to its own K, but to
+    no less than half the largest of them, nor to less than a negligible K. The mask `ranked` limits
+    the times that may be the worst.
     """
     history: list[np.ndarray] = []
-    floor = problem.negligible_K(a)
+    floor, wary = problem.negligible_K(a), problem.heating is not None
+    ranked = np.ones(len(problem.times), bool) if ranked is None else ranked
     for level in problem.body._levels:
         driving = None  # or the last level's factors would stay in memory beside these
         try:
-            driving = Driving.of(problem.body, problem.solved(a, level))
+            K, driving, worst = _at_level(problem, a, level, ranked)
         except AnalysisError:
             if level or len(problem.body._levels) == 2:
                 raise
             continue  # the coarsest mesh can be too coarse for a curved body
-        K = driving.measured
         history.append(K[-1])
         if len(history) < (2 if tolerance >= _LOOSE or driving.solution.mesh.finest else 3):
             continue
         scale = np.maximum(np.abs(K[-1]), max(floor, 0.5 * np.abs(K[-1]).max(), 1e-300))
-        error = float((np.maximum(estimated_error(history), np.ptp(K, axis=0)) / scale).max())
+        error = float((np.maximum(estimated_error(history, wary), np.ptp(K, axis=0)) / scale).max())
         if error <= tolerance or level == problem.body._levels[-1]:
             break
         if driving.solution.mesh.dimension == 3 and len(history) >= 3:
@@ -160,4 +229,4 @@ def refined(problem: Problem, a: float, tolerance: float) -> tuple[Driving, floa
                 round(driving.solution.dofs * 3.5 ** math.ceil(math.log(error / tolerance, 6)))
             )
     assert driving
-    return driving, error
+    return Refined(K[-1], error, driving, worst)

@@ -68,6 +68,17 @@ class Field:
         return self.mirrors | ({1: 0.0} if self.symmetric else {})
 
     @property
+    def _distortion(self) -> float:
+        """The displacement gradient, strain or rotation, that a twentieth of the body exceeds."""
+        corners = self.cells[:, : self.points.shape[1] + 1]
+        sides, moves = (
+            x[corners[:, 1:]] - x[corners[:, :1]] for x in (self.points, self.displacement)
+        )
+        sizes = np.abs(np.linalg.det(sides))
+        gradients = np.abs(np.linalg.solve(sides[sizes > 0], moves[sizes > 0])).max(axis=(1, 2))
+        return float(np.quantile(gradients, 0.95, weights=sizes[sizes > 0], method="inverted_cdf"))
+
+    @property
     def von_mises(self) -> np.ndarray:
         return von_mises(self.stress)
 
@@ -95,6 +106,23 @@ class Loop:
     time: tuple[float, ...]
     stress: tuple[float, ...]
     cmod: tuple[float, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class KHistory:
+    """`K` at each `time` of the search through a temperature history, on a coarse mesh.
+
+    The `highest` and the `lowest` are refined to the tolerance, as is a part-through crack's
+    `surface_highest`.
+    """
+
+    time: tuple[float, ...] = field(repr=False)
+    K: tuple[float, ...] = field(repr=False)
+    highest: float
+    time_of_highest: float
+    lowest: float
+    time_of_lowest: float
+    surface_highest: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,21 +160,28 @@ class FractureResult:
     c: float | None = None
     a_projected: float | None = None
     K_surface: float | None = None
+    K_growth: float | None = None
+    K_growth_surface: float | None = None
     K_average: float | None = None
     J_average: float | None = None
     front: tuple[FrontPoint, ...] | None = field(default=None, repr=False)
     time: float | None = None
     K_in_time: tuple[float, ...] | None = None
+    K_history: KHistory | None = field(default=None, repr=False)
     delta_J: float | None = None
     delta_K_strain: float | None = None
     opening_stress: float | None = None
     cycles: int | None = None
     loop_change: float | None = None
     h1: float | None = None
+    P0: float | None = None
+    h1_epri: float | None = None
+    P0_epri: float | None = None
     plastic_factor: float | None = None
     d_n: float | None = None
     C_star: float | None = None
     loop: Loop | None = field(default=None, repr=False)
     _frames: tuple[Frame, ...] = field(default=(), repr=False, compare=False)
+    _resolves_heat: bool = field(default=True, repr=False)
     profile: Profile | None = field(default=None, repr=False)
     fields: Field | None = field(default=None, repr=False, compare=False)

@@ -4,7 +4,8 @@ import numpy as np
 
 from fefrac._curves import evaluate
 from fefrac.fe._hooke import Elastic
-from fefrac.fracture._fully_plastic import PowerLawCrack, power_law_crack
+from fefrac.fracture._fully_plastic import power_law_crack
+from fefrac.fracture._hrr import hrr_field
 from fefrac.fracture._inelastic import LoadedSpecimen, traced
 from fefrac.fracture._refinement import Problem
 from fefrac.fracture._work_density import range_J
@@ -18,9 +19,15 @@ _ELASTIC = Elastic(1.0, 0.3, "plane-stress")
 YIELD_MULTIPLES = np.array([1.2, 1.45, 1.8, 2.3, 3, 4, 6, 10, 18, 35])
 
 
-def in_power_law(n: float) -> PowerLawCrack:
-    """Its `factor` is π C."""
-    return power_law_crack(Problem(_SHEET, _ELASTIC, Load(tension=1.0), 1.0), _SIZE, n, 0.02)
+def in_power_law(n: float) -> float:
+    """π C."""
+    problem = Problem(_SHEET, _ELASTIC, Load(tension=1.0), 1.0)
+    return power_law_crack(problem, _SIZE, n, 0.02).factor
+
+
+def sheet_opening(n: float) -> float:
+    """Shih's dₙ over (αε₀)^(1/n), in plane stress."""
+    return hrr_field(n, plane_stress=True).opening
 
 
 def with_hardening(behaviour: Behaviour) -> np.ndarray:

@@ -12,6 +12,8 @@ from scipy.special import expit, logit
 
 from fefrac.factors._shapes import ShapeTable, ellipse_factor, size_at_share
 from fefrac.factors._table import FactorTable, stretched_beta, stretched_size
+from fefrac.fracture._extremes import at_extremes
+from fefrac.fracture._growth_K import convention, growth_K
 from fefrac.fracture._refinement import Problem, refined
 from fefrac.geometry._part_through import PartThrough
 
@@ -23,12 +25,22 @@ SOLVE_SHARE = 0.75  # of the tolerance; the rest is for interpolation
 _MOST_HALVINGS = 5
 
 
-def _betas_and_error(problem: Problem, a: float, tolerance: float) -> tuple[list[float], float]:
-    """β at the tip or deepest point, and at the surface too where the crack has one."""
-    driving, error = refined(problem, a, tolerance)
-    names = [name for name in ("main", "surface") if name in driving.weights]
-    unit = problem.stress * math.sqrt(math.pi * a)
-    return [float(driving.K(driving.weights[name])[-1]) / unit for name in names], error
+def _betas_and_error(problem: Problem, a: float, tolerance: float) -> tuple[np.ndarray, float]:
+    """β of `growth_K` at its highest; under a temperature history, followed by its lowest."""
+    problem = at_extremes(problem, a)
+    found = refined(problem, a, tolerance)
+    K = growth_K(problem, a, found)
+    extremes = [K.max(axis=0), K.min(axis=0)][: 1 + problem.varies]
+    return np.concatenate(extremes) / (problem.stress * math.sqrt(math.pi * a)), found.error
+
+
+def _with_swings(betas: np.ndarray, ends: int) -> np.ndarray:
+    """The highest β, and its distance from the lowest: what a life needs to a relative error."""
+    return np.append(betas[:ends], betas[: len(betas) - ends] - betas[ends:])
+
+
+def _provenance(problem: Problem) -> dict[str, str]:
+    return {"K": which} if (which := convention(problem.body)) else {}
 
 
 def adaptive_grid(
@@ -41,7 +53,8 @@ def adaptive_grid(
 
     `solve` gives (values, error) at some places, and splines interpolate `stretch`ed values. An
     interval is halved until the spline predicts its new midpoints within the tolerance. Keeping
-    them cuts a cubic's error 16 times; a quarter of the miss is counted as left.
+    them cuts a cubic's error 16 times; a quarter of the miss is counted as left. Where halving does
+    not bring the miss within the tolerance the values have a corner, and all of it counts.
     """
     solved: dict[Place, tuple[Any, float]] = {}
 
@@ -63,15 +76,16 @@ def adaptive_grid(
         misses = np.moveaxis(np.abs(found - predicted), axis, 0).reshape(len(middles), -1).max(1)
         axes[axis] = sorted(axes[axis] + middles)
         done = (misses <= tolerance) | (halving == _MOST_HALVINGS)
-        misses_left[axis] = max(misses_left[axis], misses[done].max(initial=0))
+        left = np.where(misses <= tolerance, misses / 4, misses)
+        misses_left[axis] = max(misses_left[axis], left[done].max(initial=0))
         open_intervals[axis] = [
             half
-            for (left, right), middle, settled in zip(intervals, middles, done, strict=True)
-            for half in ((left, middle), (middle, right))
+            for (start, end), middle, settled in zip(intervals, middles, done, strict=True)
+            for half in ((start, middle), (middle, end))
             if not settled
         ]
     values = on(axes, stretched=False)
-    return axes, values, float(max(error for _, error in solved.values()) + misses_left.max() / 4)
+    return axes, values, float(max(error for _, error in solved.values()) + misses_left.max())
 
 
 def starting_axis(ends: np.ndarray, step: float = 2.0) -> list[float]:
@@ -90,15 +104,19 @@ def derive_table(
         return mapper(_betas_and_error, [(problem, a, SOLVE_SHARE * tolerance) for a in sizes])
 
     start = [starting_axis(stretched_size([low, high], limit))]
-    (places,), betas, error = adaptive_grid(start, solve, lambda _, b: stretched_beta(b), tolerance)
+    (places,), betas, error = adaptive_grid(
+        start, solve, lambda _, betas: stretched_beta(_with_swings(betas, 1)), tolerance
+    )
     sizes = [low, *(limit * expit(places[1:-1])), high]
     return FactorTable(
         sizes,
         betas[:, 0],
         interpolation="spline",
+        lowest=betas[:, 1] if problem.varies else None,
         limit=limit,
         error=error,
         source="finite elements",
+        provenance=_provenance(problem),
     )
 
 
@@ -122,16 +140,19 @@ def derive_shape_table(
         return mapper(_betas_and_error, [job(expit(u), math.exp(v)) for u, v in places])
 
     def stretch(place: Place, betas: np.ndarray) -> np.ndarray:
-        return ShapeTable._stretched(betas / ellipse_factor(math.exp(place[1])))
+        pairs = _with_swings(betas, 2).reshape(-1, 2)
+        return ShapeTable._stretched(pairs / ellipse_factor(math.exp(place[1]))).ravel()
 
     start = [starting_axis(logit(shares), step=4), starting_axis(np.log(aspects))]
     (u, v), betas, error = adaptive_grid(start, solve, stretch, tolerance)
     return ShapeTable(
         expit(u),
         np.exp(v),
-        betas,
+        betas[..., :2],
         body._room,
+        lowest=betas[..., 2:] if problem.varies else None,
         aspect=body.aspect,
+        provenance=_provenance(problem),
         error=error,
         source="finite elements",
     )

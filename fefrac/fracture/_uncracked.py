@@ -6,35 +6,50 @@ from dataclasses import replace
 import numpy as np
 
 from fefrac.errors import InputError
-from fefrac.fe._elasticity import Solution, solve
+from fefrac.fe._conditions import Conditions
+from fefrac.fe._elasticity import Solution
+from fefrac.fracture._extremes import at, at_extremes, searched
 from fefrac.fracture._refinement import Problem, refined
 from fefrac.geometry import Outline
+from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._shape import Shape
 
 _SHORT_EDGE_CRACK = 1.1215
 
 
-def uncracked(problem: Problem, a: float, level: int) -> Solution:
-    """The solution on the mesh for the size `a`, with the crack held shut."""
-    mesh = problem.mesh(a, level)
-    loads = problem.loads(mesh)
-    held = loads.held.copy()
-    held[np.union1d(mesh.nodes("crack"), mesh.nodes("other-crack")), 1] = True
-    return solve(
-        mesh, problem.elastic, lambda _: replace(loads, held=held), problem.temperature(mesh)
-    )
+class Uncracked(Problem):
+    """With the crack held shut."""
+
+    def loads(self, mesh: CrackedMesh) -> Conditions:
+        loads = super().loads(mesh)
+        held = loads.held.copy()
+        held[np.union1d(mesh.nodes("crack"), mesh.nodes("other-crack")), 1] = True
+        return replace(loads, held=held)
 
 
-def uncracked_stress(problem: Problem) -> float:
-    """The opening stress in MPa at the crack's origin, on a mesh graded finely towards it."""
+def _across_crack(solution: Solution) -> np.ndarray:
+    return solution.nodal_stress()[solution.mesh.nodes("crack"), 1].mean(keepdims=True)
+
+
+def uncracked_stress(problem: Problem) -> np.ndarray:
+    """The opening stress in MPa at the crack's origin, on a mesh graded finely towards it.
+
+    Its highest and its lowest, which differ under a temperature history.
+    """
     body = problem.body
     if isinstance(body, Outline):  # its crack has no plane to hold shut, so a minute one probes it
         a = body.size_range[0]
-        K = refined(problem, a, 0.005)[0].measured[-1, 0]
-        return float(K / math.sqrt(math.pi * a) / (_SHORT_EDGE_CRACK if body.crack.start else 1))
-    if isinstance(body, Shape):
+        K = refined(at_extremes(problem, a), a, 0.005).of("main")
+        stress = K / math.sqrt(math.pi * a) / (_SHORT_EDGE_CRACK if body.crack.start else 1)
+    elif isinstance(body, Shape):
         raise InputError("cannot be found from a cracked mesh; give it", "initiation.Kt")
-    solution = uncracked(
-        problem, 2 * body.size_range[0], body._levels[2 if body._plane_state else 1]
-    )
-    return float(solution.nodal_stress()[solution.mesh.nodes("crack"), 1].mean())
+    else:
+        shut: Problem = Uncracked(**vars(problem))
+        a, level = 2 * body.size_range[0], body._levels[2 if body._plane_state else 1]
+        if problem.varies:
+            shut = at(shut, searched(shut, a, _across_crack).extremes([0]))
+        mesh = shut.mesh(a, level)
+        stress = np.hstack(
+            [*map(_across_crack, shut.solutions(mesh, shut.temperatures(mesh, level)))]
+        )
+    return np.array([stress.max(), stress.min()])

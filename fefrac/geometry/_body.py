@@ -90,6 +90,15 @@ class Body(Model):
         return True
 
     @property
+    def _can_be_refined(self) -> bool:
+        """Whether its mesh is ours to change."""
+        return True
+
+    def _as_sheet(self) -> "Plate | None":
+        """For a solid with a through crack, the flat plate with the same wall and front."""
+        return None
+
+    @property
     def _has_two_tips(self) -> bool:
         """Whether the model holds both ends of a plane crack, whose size is its half length."""
         return False
@@ -218,6 +227,9 @@ class Plate(Body):
     @property
     def _plane_state(self) -> str | None:
         return None if self.state == "3d" else self.state
+
+    def _as_sheet(self) -> "Plate | None":
+        return self if self.state == "3d" else None
 
     def _mesh(self, a: float, level: int, bent: bool) -> CrackedMesh:
         solid = self.state == "3d"

@@ -185,6 +185,10 @@ class ImportedMesh(Shape):
     def _check_size(self, a: float) -> None:
         """The size only names the crack and enters β: the mesh is what it is."""
 
+    @property
+    def _can_be_refined(self) -> bool:
+        return False
+
     def _mesh(self, a: float, level: int, bent: bool) -> CrackedMesh:
         mesh, quartered, _ = self._built
         if not level:

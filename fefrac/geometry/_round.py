@@ -9,10 +9,10 @@ from pydantic import model_validator
 
 from fefrac._schema import Length
 from fefrac.errors import InputError
-from fefrac.geometry._body import Gripped, Solid, check_proportion
+from fefrac.geometry._body import Gripped, Plate, Solid, check_proportion
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._plane_mesher import mesh_section, sector_count
-from fefrac.geometry._strips import strip_section
+from fefrac.geometry._strips import CentreCrack, strip_section
 from fefrac.geometry._sweeping import swept_mesh
 from fefrac.units import _mm
 
@@ -78,6 +78,10 @@ class Tube(_Round):
 
     def _bending_shape(self, points: np.ndarray) -> np.ndarray:
         return 2 * points[..., 2] / self.outer_diameter
+
+    def _as_sheet(self) -> Plate:
+        width = 2 * self._size_limit
+        return CentreCrack(width=width, length=2 * width, thickness=self.thickness, state="3d")
 
     def _mesh(self, a: float, level: int, bent: bool) -> CrackedMesh:
         R, near = self._radius, 1.5 * self._radius

@@ -27,7 +27,9 @@ def _test(
     name: str, a: float, c: float, force: float, W: float, B: float, strength: float | None
 ) -> ToughnessTest:
     shape = {"width": W, "thickness": B, "aspect": a / c, "ends": "free"}
-    factor = SOLID_CRACKS["surface-crack"](**shape, tension=1.0, bending=0.0)
+    factor = SOLID_CRACKS["surface-crack"](
+        **shape, length=np.inf, poisson=0.3, tension=1.0, bending=0.0
+    )
     assert isinstance(factor, ShapeFormula)
     K, K_surface = (factor.betas(a, c) * force / (W * B) * np.sqrt(np.pi * a)).tolist()
     size, net_stress = strength and 0.5 * (K / strength) ** 2, force / (W * B - np.pi * a * c / 2)

@@ -8,6 +8,7 @@ from numba import njit
 from numba.extending import register_jitable
 
 from fefrac.life import _records as records
+from fefrac.life._crack import HIGHEST, LOWEST, SHARE, STEADY
 from fefrac.life._rate_surface import (
     COLUMN_STEP,
     FIRST_COLUMN,
@@ -45,12 +46,15 @@ def _along(values: np.ndarray, row: int, share: float) -> float:
 
 @inlined
 def _rate(
-    surface: Surface, fixed: Any, K_max: float, delta_K: float, scale: float, a: float
+    surface: Surface, fixed: Any, K_max: float, delta_K: float, whole: float, scale: float, a: float
 ) -> float:
-    """da/dN with both ends multiplied by `scale`; negative beyond the law's data."""
+    """da/dN with both ends multiplied by `scale`; negative beyond the law's data.
+
+    The `whole` range sets R. Under closure, `delta_K` is only its open part.
+    """
     if K_max <= 0 or delta_K <= 0:
         return 0.0
-    row, up = _row(surface, delta_K / K_max)
+    row, up = _row(surface, whole / K_max)
     at, threshold = math.log(scale * delta_K), _along(surface.thresholds, row, up)
     if fixed.a0 > 0:
         threshold -= math.log1p(fixed.a0 / a) / 2
@@ -116,13 +120,29 @@ def _remember(strip: Any, bars: Bars, fixed: Any, peak: float, rate: float) -> f
 
 
 @inlined
+def _term(terms: np.ndarray, tips: np.ndarray, column: int) -> float:
+    return terms[0, column] + terms[1, column] * tips[0].grown + terms[2, column] * tips[-1].grown
+
+
+@inlined
 def _refresh(terms: np.ndarray, tips: np.ndarray) -> float:
     """Bring each tip's K up to its size; return the net-section share."""
-    first, second = tips[0].grown, tips[-1].grown
     for t in range(len(tips)):
-        tips[t].K = terms[0, t] + terms[1, t] * first + terms[2, t] * second
-        tips[t].steady = terms[0, t + 2] + terms[1, t + 2] * first + terms[2, t + 2] * second
-    return terms[0, 4] + terms[1, 4] * first + terms[2, 4] * second
+        tips[t].K = _term(terms, tips, HIGHEST + t)
+        tips[t].K_lowest = _term(terms, tips, LOWEST + t)
+        tips[t].steady = _term(terms, tips, STEADY + t)
+    return _term(terms, tips, SHARE)
+
+
+@inlined
+def _highest(tip: Any, high: float, low: float) -> float:
+    """K under either of two multiples of the load, at either extreme of any history."""
+    return max(tip.K * high, tip.K * low, tip.K_lowest * high, tip.K_lowest * low) + tip.steady
+
+
+@inlined
+def _lowest(tip: Any, high: float, low: float) -> float:
+    return min(tip.K * high, tip.K * low, tip.K_lowest * high, tip.K_lowest * low) + tip.steady
 
 
 @inlined
@@ -162,10 +182,10 @@ def advance(
 ) -> int:
     """Apply cycles until a tip has used its room, the body fails, or either limit is reached.
 
-    `terms` holds K of each tip under the load, its steady K, and the net-section share (columns),
-    with their values and their slopes in each tip's size (rows). Equal cycles are applied together
-    for as long as nothing that sets their rate changes. With no `bars` there is no closure, and
-    the strip-yield model is not even compiled.
+    `terms` holds those of `Crack.terms` (columns), with their values and their slopes in each
+    tip's size (rows). Equal cycles are applied together for as long as nothing that sets their
+    rate changes. With no `bars` there is no closure, and the strip-yield model is not even
+    compiled.
     """
     fixed, clock, strip = constants[0], clocks[0], strips[0]
     wake_tip = tips[fixed.wake_tip]
@@ -183,18 +203,17 @@ def advance(
             status = records.NET_SECTION
             break
         if bars is not None:
-            K, steady = wake_tip.K, wake_tip.steady
-            valley = (K * (levels[BEFORE, block] if K >= 0 else high) + steady) / strip.root
+            before = levels[BEFORE, block] if wake_tip.K >= 0 else low
+            valley = _lowest(wake_tip, high, before) / strip.root
             strip.after = min(strip.after, valley)
-            if _is_due(strip, (max(K * high, K * low) + steady) / strip.root):
+            if _is_due(strip, _highest(wake_tip, high, low) / strip.root):
                 valley = update(strip, bars, fixed)
             if strip.wake and valley < strip.applied_valley - _NEW_EXTREME * strip.applied_peak:
                 unload(strip, bars, valley, fixed)
         together, fastest = left, 0.0
         for t in range(len(tips)):
             tip = tips[t]
-            K_max = max(tip.K * high, tip.K * low) + tip.steady
-            K_min = min(tip.K * high, tip.K * low) + tip.steady
+            K_max, K_min = _highest(tip, high, low), _lowest(tip, high, low)
             if K_max >= fixed.toughness:
                 status = records.FRACTURE
                 break
@@ -210,9 +229,10 @@ def advance(
             elif fixed.zone_model and K_max > 0:
                 top, bottom, factor = _retarded(surface, fixed, tip, K_max, K_min)
             elif fixed.finger > 0 and K_max > 0:
-                overload = max(tip.K * fixed.peak, tip.K * fixed.trough) + tip.steady
+                overload = _highest(tip, fixed.peak, fixed.trough)
                 factor = (K_max / overload) ** fixed.finger
-            rate = _rate(surface, fixed, top, top - bottom, scale, tip.size)
+            whole = top - bottom if bars is None else K_max - K_min
+            rate = _rate(surface, fixed, top, top - bottom, whole, scale, tip.size)
             if rate < 0:
                 status = records.OUT_OF_RANGE
                 break
@@ -220,8 +240,8 @@ def advance(
             if bars is not None and t == fixed.wake_tip:
                 together = min(together, _remember(strip, bars, fixed, K_max / strip.root, rate))
             if fixed.hold_C > 0:
-                rate += _held(fixed, tip.K * high + tip.steady, levels[HOLD, block])
-                rate += _held(fixed, tip.K * low + tip.steady, levels[HOLD_AT_MIN, block])
+                rate += _held(fixed, _highest(tip, high, high), levels[HOLD, block])
+                rate += _held(fixed, _highest(tip, low, low), levels[HOLD_AT_MIN, block])
             retarded = fixed.zone_model and tip.ahead > fixed.zone * K_max * K_max
             if retarded and rate * together > _ZONE_HELD * tip.ahead:
                 together = _ZONE_HELD * tip.ahead / rate
@@ -239,7 +259,7 @@ def advance(
             growth = tip.rate * together
             tip.grown += growth
             if fixed.zone_model:
-                K_max = max(tip.K * high, tip.K * low, -tip.steady) + tip.steady
+                K_max = max(_highest(tip, high, low), 0.0)
                 tip.ahead = max(
                     tip.ahead - growth, fixed.zone * K_max * K_max - tip.rate * min(together, 1.0)
                 )

@@ -93,7 +93,7 @@ class GrowthResult:
     """A life. `cycles`, `passes` and `flights` are None on arrest, when the life has no end.
 
     `critical_size` is where the spectrum's peak would first break the body, if the crack got
-    there. `error` is the relative loss of life when K is raised by its own estimated error.
+    there. `error` is the larger relative change of life when K moves by its own error either way.
     """
 
     cycles: float | None

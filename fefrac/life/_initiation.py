@@ -8,6 +8,7 @@ from pydantic import Field
 
 from fefrac._notes import Notes
 from fefrac._schema import Duration, Length, Model, Number, PositiveNumber, Stress
+from fefrac.life._reviews import review_counting
 from fefrac.loading import LoadSequence
 from fefrac.loading._edits import Context, Scale
 from fefrac.loading._sequence import CYCLES, MAX, MIN
@@ -75,7 +76,8 @@ class InitiationResult:
 class Notch:
     """A notch under the reference `stress`, with `table.method` and `table.mean_stress` chosen.
 
-    `strength` is the stress that a mean stress is measured against on an S-N curve.
+    `strength` is the stress that a mean stress is measured against on an S-N curve. Under a
+    temperature history, the notch's stress also falls to the share `lowest` of its highest.
     """
 
     table: Initiation
@@ -85,6 +87,7 @@ class Notch:
     Kf: float
     modulus: float = 0.0
     strength: float = np.inf
+    lowest: float = 1.0
 
     def _loops(self, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The peak stress, stress amplitude and strain amplitude of each block's loop."""
@@ -102,6 +105,10 @@ class Notch:
         return peaks, amplitude, elastic**2 / self.modulus / amplitude
 
     def _tensile(self, sequence: LoadSequence) -> LoadSequence:
+        if self.lowest != 1:
+            ends = np.array([sequence.max, sequence.min])
+            ends = np.vstack([ends, self.lowest * ends])
+            sequence = replace(sequence, max=ends.max(axis=0), min=ends.min(axis=0))
         return sequence if self.stress > 0 else Scale(factor=-1)._apply(sequence, Context())
 
     def _amplitudes(self, levels: np.ndarray) -> np.ndarray:
@@ -144,6 +151,10 @@ class Notch:
                 f"{cyclic_yield:.4g} MPa; Neuber's rule then understates the notch strain."
             )
 
+    def _life(self, sequence: LoadSequence) -> float:
+        damage = self.damages(sequence) @ self._tensile(sequence)._levels()[CYCLES]
+        return self.table.damage * sequence.length / damage if damage > 1e-200 else np.inf
+
     def initiate(self, sequence: LoadSequence, notes: Notes) -> InitiationResult:
         assert self.table.method
         if self.table.method == "strain-life":
@@ -154,6 +165,7 @@ class Notch:
         passes = self.table.damage / float(damages.sum()) if damages.sum() > 1e-200 else None
         if passes is not None and passes < 1 < len(sequence):
             notes.warn("The first crack comes within one pass; Miner's sum ignores where in it.")
+        review_counting(sequence, passes * sequence.length if passes else np.inf, self._life, notes)
         local = {}
         if self.table.method == "strain-life":
             peaks, _, strain = self._loops(levels)

@@ -11,10 +11,11 @@ from fefrac._notes import Notes
 from fefrac._schema import Intensity, Length, Model, PositiveNumber
 from fefrac.errors import InputError
 from fefrac.factors import ShapeFactor
-from fefrac.life._grow import flaw_range, review_end, review_law, spread
+from fefrac.life._grow import flaw_range, spread
 from fefrac.life._growth import Stop
 from fefrac.life._path import Path
 from fefrac.life._problem import LifeProblem, solve_for_life
+from fefrac.life._reviews import life_error, review_end, review_law, review_order, review_small
 from fefrac.units import _mm
 
 LARGEST_TOUGHNESS_GAIN = 1.2
@@ -62,7 +63,8 @@ class InspectionResult:
     """`life` and `interval` are in the `measure`: flights, passes or cycles. None is no end.
 
     `required_strength` is the reference stress that the cracked part must bear. The allowable
-    stress and flaw each give the required life with all else as it is.
+    stress and flaw each give the required life with all else as it is. `error` is the relative
+    error of the life and the interval, from that of K.
     """
 
     level: int
@@ -74,6 +76,7 @@ class InspectionResult:
     life: float | None
     interval: float | None
     stop: Stop
+    error: float | None = None
     meets_required_life: bool | None = None
     allowable_stress: float | None = None
     allowable_flaw: float | None = None
@@ -115,6 +118,8 @@ def _allowables(
     )
     if flaw is None:
         notes.warn(f"No flaw down to {_mm(low)} gives the required life at this stress.")
+    else:
+        review_small(flaw, notes, "The allowable flaw is")
     cases = [brief.scaled(factor)] if factor else []
     for case in cases + ([brief.starting_at(flaw)] if flaw else []):
         review_law(case, case.path(), notes)
@@ -126,9 +131,15 @@ def inspect(problem: LifeProblem, table: Inspection, notes: Notes) -> Inspection
     sequence, path, stress = problem.cycles, problem.path(), abs(problem.crack.stress)
     review_law(problem, path, notes)
     review_end(problem, path, notes)
+    review_small(problem.growth.initial, notes)
+
+    def safe_life(case: LifeProblem, course: Path) -> float:
+        return course.safe_cycles(_required(case, course, table))
+
+    review_order(problem, path, safe_life, notes)
     measure = "flights" if sequence.flights else "passes" if sequence.length != 1 else "cycles"
     unit = sequence.length / (sequence.flights or 1)
-    life = path.safe_cycles(_required(problem, path, table)) / unit
+    life = safe_life(problem, path) / unit
     if life == 0:
         notes.warn("A crack of the detectable size is already critical: no interval is safe.")
 
@@ -150,6 +161,7 @@ def inspect(problem: LifeProblem, table: Inspection, notes: Notes) -> Inspection
         life=life if life < math.inf else None,
         interval=life / table.intervals if life < math.inf else None,
         stop=path.stop,
+        error=life_error(problem, path, safe_life, notes),
         meets_required_life=life >= wanted if wanted else None,
         allowable_stress=allowed[0],
         allowable_flaw=allowed[1],

@@ -1,6 +1,6 @@
 """Load-interaction models: how one cycle changes the growth of those that follow."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -27,6 +27,9 @@ Curve = Annotated[
 
 
 class InteractionModel(Model):
+    # Whether it moves both ends of a cycle, which only a law that depends on R can feel.
+    _acts_on_ratio: ClassVar[bool] = False
+
     def _for(self, material: MaterialAt, law: RateLaw) -> Self:
         """The model with whatever it takes from the material and the law filled in."""
         return self
@@ -75,6 +78,7 @@ class Willenborg(ZoneModel):
     threshold: Intensity = 0.0
     threshold_from_law: bool = False
     clip_minimum: bool = True
+    _acts_on_ratio = True
 
     @model_validator(mode="after")
     def _one_threshold(self) -> Self:
@@ -120,6 +124,7 @@ class Wozumi(InteractionModel):
     eta: Curve
     beta: Curve | None = None
     stress_unit: Annotated[str, _unit_of("stress")]
+    _acts_on_ratio = True
 
     def _shift(self, levels: np.ndarray, stress: float, notes: Notes) -> np.ndarray:
         if stress < 0:

@@ -12,7 +12,7 @@ import numpy as np
 
 from fefrac.factors import ShapeFactor
 from fefrac.life import _records as records
-from fefrac.life._crack import FAILURES, Crack
+from fefrac.life._crack import FAILURES, TERMS, Crack
 from fefrac.life._cycle_loop import advance
 from fefrac.life._growth import Growth, Stop
 from fefrac.life._interaction import Finger, StripYield, Wheeler, Willenborg, ZoneModel
@@ -137,7 +137,7 @@ class March:
 
     def _linear(self, front: np.ndarray, room: np.ndarray) -> np.ndarray:
         terms, values = (
-            np.zeros((3, 5)),
+            np.zeros((3, TERMS)),
             self.crack.terms(np.vstack([front, front + np.diag(room)])),
         )
         terms[0], terms[1 : len(values)] = values[0], (values[1:] - values[0]) / room[:, None]
@@ -147,7 +147,7 @@ class March:
         """Each tip's growth in one settled pass at a fixed size; None if the body fails in it."""
         if not self.is_merged:
             self.one_pass, self.is_merged = _merged(self.levels), True
-        fixed, tips = np.zeros((3, 5)), np.zeros_like(self.tips)
+        fixed, tips = np.zeros((3, TERMS)), np.zeros_like(self.tips)
         fixed[0] = terms[0] + grown @ terms[1 : len(grown) + 1]
         tips["size"] = self.tips["size"] + grown
         tips["room"] = tips["size"]

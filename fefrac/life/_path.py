@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from fefrac.life._crack import Crack
+from fefrac.life._crack import HIGHEST, LOWEST, SHARE, STEADY, Crack, cycles_under
 from fefrac.life._growth import Stop
 from fefrac.materials._laws import Cycles
 
@@ -56,18 +56,26 @@ class Path:
 
     def cycles_of(self, levels: np.ndarray) -> Cycles:
         """(size, tip, block)."""
-        ends = self.terms[:, :2, None] * levels[:2, None, None] + self.terms[:, 2:4, None]
-        return Cycles(ends.max(axis=0), ends.min(axis=0), self.sizes[:, None, None])
+        return cycles_under(self.terms, levels, self.sizes[:, None, None])
+
+    @property
+    def _largest_K(self) -> np.ndarray:
+        """(size, tip): the highest K under the load; or the lowest, if the load never opens it."""
+        high, low = (self.terms[:, at : at + 2] for at in (HIGHEST, LOWEST))
+        return np.where((high <= 0) & (low < high), low, high)
 
     def strengths(self) -> np.ndarray:
         """The multiples of the load at which each size fractures, and yields its net section."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            fracture = (self.toughness[:, None] - self.terms[:, 2:4]) / np.abs(self.terms[:, :2])
-            return np.array([np.fmin(*fracture.T).clip(min=0), 1 / self.terms[:, 4]])
+            room = self.toughness[:, None] - self.terms[:, STEADY : STEADY + 2]
+            fracture = room / np.abs(self._largest_K)
+            return np.array([np.fmin(*fracture.T).clip(min=0), 1 / self.terms[:, SHARE]])
 
     def peak(self, levels: np.ndarray) -> np.ndarray:
         """The multiple of the load that opens each size most."""
-        return np.where(self.terms[:, 0] >= 0, levels[0].max(), -levels[1].min())
+        K, top, bottom = self._largest_K[:, 0], levels[0].max(), levels[1].min()
+        reversed_K = self.terms[:, LOWEST].clip(max=0) * min(bottom, 0) / np.where(K > 0, K, np.inf)
+        return np.where(K >= 0, np.where(reversed_K > max(top, 0), reversed_K, top), -bottom)
 
     def safe_cycles(self, load: np.ndarray | float) -> float:
         """Until the body can no longer bear `load`, whenever that load may come."""

@@ -20,6 +20,10 @@ from fefrac.loading._sequence import SHIFT
 _MOST_BLOCKS_BY_CELLS = 1000
 
 
+def _silent(label: str, done: int, total: int) -> None:
+    """Shows no progress."""
+
+
 @dataclass(frozen=True)
 class LifeProblem:
     """`growth.interaction` has its material's values filled in; the law is the crack's."""
@@ -27,7 +31,7 @@ class LifeProblem:
     crack: Crack
     cycles: LoadSequence
     growth: Growth
-    progress: Callable[[str, int, int], None] = field(default=lambda label, done, total: None)
+    progress: Callable[[str, int, int], None] = field(default=_silent)
 
     def levels(self, notes: Notes | None = None) -> np.ndarray:
         levels = self.cycles._levels()
@@ -44,6 +48,14 @@ class LifeProblem:
                 crack, stress=crack.stress * factor, load_factor=crack.load_factor * factor
             ),
         )
+
+    def doubted(self, doubt: float) -> Self:
+        """With K moved up (1) or down (−1) by its own error."""
+        return replace(self, crack=replace(self.crack, doubt=doubt), progress=_silent)
+
+    def without_interaction(self) -> Self:
+        plain = self.growth.model_copy(update={"interaction": None, "every_cycle": False})
+        return replace(self, growth=plain, progress=_silent)
 
     def starting_at(self, a: float) -> Self:
         return replace(self, growth=self.growth.model_copy(update={"initial": a}))
@@ -79,9 +91,8 @@ class LifeProblem:
         path = march.follow(end, stop, self._reporter(crack, end))
         if path.stop == "out-of-range" and crack.through:
             through = crack.through(crack, path.sizes[-1], path.lengths[-1])
-            if through and through[1] != path.sizes[-1] and end <= crack.depth:
-                path = replace(path, stop="final-size")
-            elif through:
+            # A `final` inside the wall is a depth, which the through crack no longer has.
+            if through and end > crack.depth:
                 march.break_through(through[0])
                 end, stop = self._end(*through)
                 path = path.then(march.follow(end, stop, self._reporter(through[0], end)))

@@ -15,6 +15,7 @@ FIRST_ROW, ROW_STEP, _ROWS = -4.5, 0.025, 301  # in ln(1 − R)
 NOTHING = -600.0  # a logarithm below this stands for zero
 
 _RANGES = np.exp(FIRST_COLUMN + COLUMN_STEP * np.arange(_COLUMNS))
+_RATIOS = -np.expm1(FIRST_ROW + ROW_STEP * np.arange(_ROWS))
 
 
 class Surface(NamedTuple):
@@ -35,18 +36,23 @@ def _law_share(law: RateLaw, ratio: np.ndarray) -> np.ndarray:
 
 
 def _nominal(law: RateLaw) -> Surface:
-    ratio = -np.expm1(FIRST_ROW + ROW_STEP * np.arange(_ROWS))
+    ratio = _RATIOS
     share = _law_share(law, ratio)
     rates = law._curve(*np.broadcast_arrays(share[:, None] * _RANGES, ratio[:, None]))
     return _surface(rates, law._threshold(ratio) / share, law._largest_range(ratio) / share)
 
 
 def _effective(law: RateLaw, model: StripYield) -> Surface:
-    """Two equal rows against ΔKeff, which give back the law's rates at the model's ratio."""
+    """Equal rows against ΔKeff, which give back the law's rates at the model's ratio.
+
+    A law's thresholds need not share one ΔKeff. So each row takes that of its own R where it is
+    lower, and closure never stops a crack that the law grows at constant amplitude.
+    """
     assert model.alpha and model.ratio is not None and model.stress_over_flow is not None
     ratio = np.array([model.ratio])
     if isinstance(law, EffectiveTable):
         rates, threshold = law._interpolated(_RANGES), ThresholdLaw._threshold(law, ratio)
+        own = ThresholdLaw._threshold(law, _RATIOS)
         top = np.exp(law._logs[-1:, 0])
     else:
         share, logs = _law_share(law, ratio), np.arange(FIRST_COLUMN - 1, 10, COLUMN_STEP / 4)
@@ -60,7 +66,9 @@ def _effective(law: RateLaw, model: StripYield) -> Surface:
             np.interp(each / share, np.exp(logs), effective, 0, np.inf)
             for each in (law._threshold(ratio), law._largest_range(ratio))
         )
-    return _surface(np.tile(rates, (2, 1)), np.tile(threshold, 2), np.tile(top, 2))
+        own = law._threshold(_RATIOS) / _law_share(law, _RATIOS)
+        own = own * open_share(_RATIOS, model.alpha, model.stress_over_flow)
+    return _surface(np.tile(rates, (_ROWS, 1)), np.minimum(threshold, own), np.tile(top, _ROWS))
 
 
 _latest: list[tuple[RateLaw, StripYield | None, Surface]] = []

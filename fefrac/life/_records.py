@@ -27,7 +27,7 @@ CLOCK = _record(f8="phase cycles", i8="block")
 
 # One end of a crack front. It has `grown` since the start of a step, and may grow by `room`.
 # `ahead` is the distance to the edge of the leading plastic zone.
-TIP = _record(f8="size grown room ahead K steady rate")
+TIP = _record(f8="size grown room ahead K K_lowest steady rate")
 
 # The strip-yield state, in stresses on the equivalent centre crack of half length `c`.
 # Growth that is not yet cut into the wake is `uncut`. Over it the highest load was `peak`, with

@@ -41,6 +41,7 @@ class LoadSequence:
     flights: float | None = None
     unit: str = ""
     _repeats: float = 1.0  # passes of the unedited spectrum in this one
+    _counted_by_default: bool = False  # the study does not say how
 
     @classmethod
     def _of_blocks(

@@ -89,6 +89,8 @@ class Spectrum(Model):
             sequence = self._source(context)
         if self.counting:
             sequence = replace(sequence, rainflow=self.counting == "rainflow")
+        else:
+            sequence = replace(sequence, _counted_by_default=not sequence.rainflow)
         if self.ground is None:
             return sequence
         ground = sequence.min <= self.ground

@@ -108,7 +108,8 @@ class Temperature(_Distribution):
     """One of: `uniform`, a profile, a `history` of them, a `field`, or `boundaries` for conduction.
 
     The body is free of stress at `reference`. Conduction is steady, or transient from `initial`.
-    K is the highest of those at `times`. `properties_at` is where strength and rates are read.
+    [fracture] gives the highest K at `times`, or with none, in the whole history; a life always
+    takes the whole history. `properties_at` is where strength and rates are read.
     """
 
     reference: Celsius | None = None
@@ -142,6 +143,22 @@ class Temperature(_Distribution):
     def _is_load(self) -> bool:
         """Whether it does more than pick the material's properties."""
         return self.uniform is None or self.reference is not None
+
+    @property
+    def _varies(self) -> bool:
+        """Whether it changes with time."""
+        return self.initial is not None or len(self._corners) > 1
+
+    @property
+    def _settles(self) -> bool:
+        """False for a transient that is left with a flux and no way to lose it."""
+
+        def last(curve: Curve | None) -> float:
+            return float(columns(curve or 0.0)[1][-1])
+
+        ends = self.boundaries or ()
+        exchanges = any(b.temperature is not None or last(b.film) or b.emissivity for b in ends)
+        return exchanges or not any(last(b.flux) for b in ends)
 
     @property
     def _corners(self) -> np.ndarray:

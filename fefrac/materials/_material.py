@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -53,13 +53,19 @@ class MaterialAt:
 
     @property
     def temperature(self) -> float:
+        self.notes.read.add("temperature.uniform")
         if self.given_temperature is not None:
             return self.given_temperature
         self.notes.assume(f"The temperature is assumed to be {ROOM_TEMPERATURE:g} °C.")
         return ROOM_TEMPERATURE
 
+    def curve(self, key: str) -> Any:
+        """A property as the study or the library gives it, not at one temperature."""
+        self.notes.read.add(f"material.{key}")
+        return self.material._curve(key)
+
     def get(self, key: str) -> float | None:
-        curve, entry = self.material._curve(key), self.material._entry
+        curve, entry = self.curve(key), self.material._entry
         from_library = entry is not None and getattr(self.material, key) is None
         if entry and from_library and key in entry.assumed:
             self.notes.assume(f"{entry.title}: {key} is assumed ({entry.sources[key]}).")

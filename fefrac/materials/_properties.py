@@ -10,6 +10,7 @@ from fefrac.errors import InputError
 from fefrac.materials._fatigue import Fatigue
 from fefrac.materials._inelastic import Bilinear, Chaboche, Norton, RambergOsgood, StressCurve
 from fefrac.materials._isothermal import IsothermalLaw
+from fefrac.materials._thickness import ThicknessEffect
 
 
 def _poisson_ratio(value: float) -> float:
@@ -24,6 +25,7 @@ class Properties(Model):
     yield_strength: StressCurve | None = None
     ultimate_strength: StressCurve | None = None
     toughness: Annotated[Curve, curve_of("stress intensity")] | None = None
+    thickness_effect: ThicknessEffect | None = None
     expansion: Annotated[Curve, curve_of("expansion", float)] | None = None
     expansion_reference: Celsius | None = None
     conductivity: Annotated[Curve, curve_of("conductivity")] | None = None

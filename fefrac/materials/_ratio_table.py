@@ -107,11 +107,6 @@ class RatioTable(RangeLaw):
         with _in_file(self.file):
             return _surface(found)
 
-    def _range(self, cycles: Cycles) -> np.ndarray:
-        """Compression deeper than the data's adds nothing."""
-        deepest = 1 - min(self._table.ratios[0], 0)
-        return np.minimum(super()._range(cycles), deepest * cycles.K_max.clip(min=0))
-
     def _between(self, ratio: np.ndarray, values: np.ndarray) -> np.ndarray:
         return np.interp(-np.log(complement(ratio)), -np.log1p(-self._table.ratios), values)
 
@@ -145,3 +140,17 @@ class RatioTable(RangeLaw):
             worst = (ranges / lowest).argmin()
             warn_below_data(ranges[worst], lowest[worst], notes)
             warn_above_ratio(ratios.max(), self._table.ratios[-1], notes)
+            self._review_low_ratios(self._counted(ratios).min(), ratios.min(), notes)
+
+    def _review_low_ratios(self, counted: float, applied: float, notes: Notes) -> None:
+        first = self._table.ratios[0]
+        if counted < first - 0.01:
+            notes.assume(
+                f"The spectrum reaches R = {counted:.2g}; below R = {first:.2g}, its lowest, the "
+                "table's rates are assumed to stay the same at a given ΔK."
+            )
+        if first < 0 and applied < 0 and "compression" not in self.model_fields_set:
+            notes.warn(
+                "The table's curves below R = 0 are read against Kmax. If they list the whole "
+                'range, set compression = "counted"; "ignored" confirms Kmax.'
+            )

@@ -168,6 +168,11 @@ def export(
             text, form_error = _expression_text(table, forms, unit), max(f.error for f in forms)
             (scratch / "beta-expression.txt").write_text(text, encoding="utf-8")
         files = tuple(Path(folder) / file.name for file in sorted(scratch.iterdir()))
+    if table.lowest and format != "csv":
+        warnings.append(
+            "The plain table and the expression hold the highest K of the temperature history "
+            "alone; the CSV file has its lowest too."
+        )
     warnings += [
         f"The {what} misses the table by up to {percent(error)}, over the tolerance of "
         f"{percent(tolerance)}."

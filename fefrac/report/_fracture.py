@@ -24,6 +24,8 @@ _KEYS = {
     "T": ("T-stress", "stress"),
     "K_total": ("K, all loads", "stress intensity"),
     "K_surface": ("K, surface", "stress intensity"),
+    "K_growth": ("K for growth", "stress intensity"),
+    "K_growth_surface": ("K for growth, surface", "stress intensity"),
     "K_average": ("K, front mean", "stress intensity"),
     "error": ("error of K", "error"),
     "beta": ("β", None),
@@ -38,6 +40,9 @@ _KEYS = {
     "delta_K_strain": ("ΔKε", "strain intensity"),
     "C_star": ("C*", "power release rate"),
     "h1": ("h₁", None),
+    "P0": ("P₀", "force"),
+    "h1_epri": ("h₁, EPRI", None),
+    "P0_epri": ("P₀, EPRI", "force"),
     "plastic_factor": ("plastic factor", None),
     "d_n": ("dₙ", None),
     "time": ("time", "time"),
@@ -72,7 +77,7 @@ def answers(result: Result, display: Display) -> list[Answer]:
             result,
             display,
             "a c a_projected K_I K_II K_III K_surface K_total error beta beta_handbook J C_star h1 "
-            "d_n cmod time",
+            "h1_epri d_n cmod time",
         ).grid()
         detail = (
             f"β = K/(σ√(πa)) with σ = {display.text(result.reference_stress or 0.0, 'stress')}."
@@ -94,7 +99,7 @@ def answers(result: Result, display: Display) -> list[Answer]:
                 f"{len(factor.shares)} sizes by {len(factor.aspects)} shapes, a/c {span}"
             )
         if factor.error is not None:
-            details.append(f"estimated error {percent(factor.error)}")
+            details.append(f"estimated error up to {percent(factor.error)}")
         found.append(Answer("Geometry factor", f"From {'; '.join(details)}."))
     return found
 
@@ -151,10 +156,12 @@ def _beta_plot(result: Result, display: Display) -> Picture:
     handbook = result.handbook
     if result.factor and not (handbook and handbook.source == result.factor.source):
         draw(result.factor, color=BLUE, label="factor used")
+    if result.factor and result.factor.lowest:
+        draw(result.factor.lowest, color=BLUE, linestyle=":", label="lowest in the history")
     if result.steady_factor:
         draw(result.steady_factor, color=GREY, label="steady loads")
     if handbook:
-        draw(handbook, color=GREY, linestyle="--", label=f"handbook (±{percent(handbook.error)})")
+        draw(handbook, color=GREY, linestyle="--", label="handbook")
     if result.fracture:
         label = "[load] alone" if result.study.load_case else "sizes asked for"
         a, beta = np.array([(point.a, point.beta) for point in result.fracture], float).T
@@ -210,16 +217,20 @@ def _front_plot(result: Result, display: Display) -> Picture:
 
 def _time_plot(result: Result, display: Display) -> Picture:
     assert result.study.temperature
-    times = np.array(result.study.temperature.times)
-    plot = axes("time [s]", display.heading("K", "stress intensity"))
+    listed, kind = result.study.temperature.times, "stress intensity"
+    plot, starts = axes("time [s]", display.heading("K", kind)), []
     for point in some(result.fracture):
-        K = display.value(np.array(point.K_in_time), "stress intensity")
-        plot.plot(
-            np.sort(times), K[times.argsort()], ".-", label=f"a = {display.text(point.a, 'length')}"
-        )
-    return Picture(
-        png(plot), "K in time, on a coarse mesh. The results are refined at the highest."
-    )
+        history = point.K_history
+        assert history
+        label = f"a = {display.text(point.a, 'length')}"
+        (line,) = plot.plot(history.time, display.value(np.array(history.K), kind), label=label)
+        times, K = (listed, point.K_in_time) if listed else ([point.time], [point.K_I])
+        plot.plot(times, display.value(np.array(K), kind), "o", color=line.get_color())
+        starts.append(history.time[1])
+    if result.study.temperature.initial is not None:
+        plot.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(min(starts))))
+        plot.set_xlim(left=0)
+    return Picture(png(plot), "K through the whole history on a coarse mesh; dots are refined.")
 
 
 def _shape_plot(table: ShapeTable, display: Display) -> Picture:
@@ -260,7 +271,7 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
     pictures, grids = [_beta_plot(result, display)], []
     if isinstance(result.factor, ShapeTable):
         pictures.append(_shape_plot(result.factor, display))
-    if result.fracture and result.fracture[0].K_in_time:
+    if result.fracture and result.fracture[0].K_history:
         pictures.append(_time_plot(result, display))
     if result.fracture and result.fracture[0].front:
         pictures.append(_front_plot(result, display))
@@ -268,7 +279,10 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
         pictures.append(profile_plot(result, display))
     if result.fracture and result.fracture[0].dofs:
         stress_intensity = fracture_columns(
-            result, display, "a K_I K_compliance K_displacement K_average K_II K_III T error dofs"
+            result,
+            display,
+            "a K_I K_compliance K_displacement K_average K_growth K_growth_surface K_II K_III T "
+            "error dofs",
         )
         energy = fracture_columns(result, display, "a J J_compliance J_displacement J_average")
         domains = np.array([point.J_domains or [0] for point in result.fracture])

@@ -20,7 +20,8 @@ def answers(result: Result, display: Display) -> list[Answer]:
     keys = "a delta_J" if cyclic else "a J"
     keys += " J_compliance error delta_K_strain cmod ctod ctod_error opening_stress"
     start = "the strain reversal" if cyclic else "rest"
-    detail = f"From {start} to the peak, on the outermost domain. The error is that of K = √(E′J)."
+    detail = f"From {start} to the peak, on the outermost domain. The error is that of K = √(E′J), "
+    detail += "and is an indication, not a bound."
     return [
         Answer(
             "Elastic-plastic driving force", detail, fracture_columns(result, display, keys).grid()

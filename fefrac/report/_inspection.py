@@ -3,7 +3,7 @@
 import numpy as np
 
 from fefrac.life import InspectionResult
-from fefrac.report._display import Display, number
+from fefrac.report._display import Display, number, percent
 from fefrac.report._growth import STOPS
 from fefrac.report._parts import Answer, Chapter, Columns, Picture
 from fefrac.report._plotting import BLUE, GREY, ORANGE, axes, png
@@ -18,6 +18,8 @@ def _plan(plan: InspectionResult, intervals: int, display: Display) -> Answer:
             f" The critical size under {display.text(plan.required_strength, 'stress')} is "
             f"{display.text(plan.critical_size, 'length')}."
         )
+    if plan.error is not None:
+        basis += f" The error of K is worth {percent(plan.error)} of the interval."
     if plan.life is None:
         return Answer(
             f"Level {plan.level}: a crack of {start} arrests, so it sets no interval", basis

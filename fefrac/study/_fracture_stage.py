@@ -14,6 +14,7 @@ from fefrac.geometry._part_through import PartThrough
 from fefrac.study._inelastic_fracture import check_inelastic, is_inelastic, run_inelastic
 from fefrac.study._result import Result
 from fefrac.study._setup import Setup
+from fefrac.study._small_strain import review_strains
 from fefrac.study._thermal import review_fields
 from fefrac.study._work import Work
 from fefrac.units import _mm
@@ -23,13 +24,15 @@ def check_heating(setup: Setup, a: float) -> None:
     """That profiles cover the body and heat boundaries exist, tried on the coarsest mesh."""
     assert setup.heating and setup.body
     temperature = setup.heating.temperature
-    varies = temperature.history or temperature.initial is not None
-    if varies and not temperature.times and not is_inelastic(setup):
+    if not (temperature._settles or temperature.times or is_inelastic(setup)):
         raise InputError(
-            'is needed when the temperature varies; add it, as in ["30 s"]', "temperature.times"
+            'is needed to end a transient that never settles; add it, as in ["30 s"]',
+            "temperature.times",
         )
     if not temperature.boundaries or setup.body._plane_state:
-        setup.heating.on(setup.body, setup.mesh_near(a, 0), np.zeros(1))
+        times = temperature._corners if temperature.history else np.zeros(1)
+        for _ in setup.heating.on(setup.body, setup.mesh_near(a, 0), times):
+            pass
 
 
 def check(setup: Setup) -> None:
@@ -44,8 +47,8 @@ def check(setup: Setup) -> None:
     for index, a in enumerate(setup.study.fracture.sizes if setup.study.fracture else ()):
         with _at(f"fracture.sizes[{index}]"):
             setup.check_size(a)
-    if setup.heating and setup.study.fracture:
-        check_heating(setup, setup.study.fracture.sizes[0])
+    if setup.heating and setup.body:
+        check_heating(setup, float(np.clip(setup.first_size, *setup.body.size_range)))
     if is_inelastic(setup):
         check_inelastic(setup)
 
@@ -55,10 +58,15 @@ def _from_factor(setup: Setup, a: float) -> FractureResult:
     K = float(factor.K(a, setup.stress))
     known = setup.body is not None and setup.material.get("modulus") is not None
     J = K**2 / setup.elastic.crack_modulus if known else None
+    if J and setup.body and setup.body._as_sheet():  # this K is a plane one
+        J = K**2 / setup.elastic.modulus
     point = FractureResult(a=a, K_I=K, beta=float(factor.beta(a)), error=factor._error_at(a), J=J)
     unit = setup.stress * math.sqrt(math.pi * a)
     if isinstance(factor, ShapeFactor):
-        point = replace(point, K_surface=unit * float(factor.betas(a, a / factor.aspect)[1]))
+        surface = unit * float(factor.betas(a, a / factor.aspect)[1])
+        # A factor's error is relative to no less than half the larger K; the result's is to K_I.
+        error = point.error and point.error * max(1, 0.5 * abs(surface) / max(abs(K), 1e-9))
+        point = replace(point, K_surface=surface, error=error)
     if isinstance(factor, ShapeFormula):
         angles = np.linspace(0, np.pi / 2, 17)
         along = unit * factor.function(np.array(a), np.array(a / factor.aspect), angles)
@@ -87,6 +95,8 @@ def _completed(setup: Setup, point: FractureResult) -> FractureResult:
 
 def _peak_K(point: FractureResult) -> float:
     others = [tip.K_I for tip in point.tips or ()]
+    if history := point.K_history:
+        others += [history.highest, history.surface_highest or history.highest]
     return max(point.K_I, point.K_surface or point.K_I, *others)
 
 
@@ -126,11 +136,47 @@ def _review(setup: Setup, points: list[FractureResult]) -> None:
     setup.review_yielding(sizes, np.array([_peak_K(point) for point in points]))
 
 
+def _with_path_error(setup: Setup, point: FractureResult) -> FractureResult:
+    if setup.path_error is None:
+        return point
+    error = float(setup.path_error(np.array(point.a)))
+    if error > setup.tolerance:
+        setup.notes.warn(
+            f"At a = {_mm(point.a)} the crack's path is uncertain, even in the shortest steps: it "
+            f"adds {error:.1%} to the error of K."
+        )
+    return replace(point, error=(point.error or 0) + error)
+
+
+def review_times(setup: Setup, points: list[FractureResult], name: str = "") -> None:
+    """Warn of a higher K than the one reported, at another time."""
+    for point in points:
+        if (history := point.K_history) is None:
+            continue
+        slack = max(0.01, 2 * setup.tolerance) * max(abs(history.highest), abs(history.lowest))
+        if history.highest > point.K_I + slack:
+            setup.notes.warn(
+                f"At a = {_mm(point.a)}, K{name} is higher outside temperature.times: "
+                f"{history.highest:.4g} MPa√m at {history.time_of_highest:.3g} s, against "
+                f"{point.K_I:.4g} MPa√m. Add that time, or remove times to search for the peak."
+            )
+        if (history.surface_highest or -math.inf) > (point.K_surface or 0) + slack:
+            setup.notes.warn(
+                f"At a = {_mm(point.a)}, K{name} at the surface is higher at another time than "
+                f"the one reported: {history.surface_highest:.4g} MPa√m."
+            )
+
+
 def solve_sizes(setup: Setup, sizes: tuple[float, ...], work: Work) -> list[FractureResult]:
     jobs = [(setup.problem, a, setup.tolerance) for a in sizes]
     with _at_if_unplaced("fracture.tolerance"):
         points = work.map("Crack sizes", analyse, jobs)
     review_fields(setup.material, [point.fields for point in points], setup.heating)
+    if not all(point._resolves_heat for point in points):
+        setup.notes.warn(
+            "The mesh is too coarse for the thinnest layer in which the temperature changes, so "
+            "the error of K may be larger than stated; refine a mesh of your own there."
+        )
     return points
 
 
@@ -146,5 +192,8 @@ def run(setup: Setup, work: Work, result: Result) -> Result:
     else:
         points = [_from_factor(setup, a) for a in sizes]
     _review(setup, points)
+    points = [_with_path_error(setup, point) for point in points]
+    review_times(setup, points)
+    review_strains(points, setup.notes)
     fracture = tuple(_completed(setup, point) for point in points)
     return replace(result, fracture=fracture, _solved=fracture if setup.uses_fe else ())

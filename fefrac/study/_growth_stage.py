@@ -19,26 +19,9 @@ from fefrac.study._breakthrough import breakthrough, net_section, plate_width
 from fefrac.study._result import Result
 from fefrac.study._setup import Setup
 from fefrac.study._spectra import check_spectrum, sequence_of
+from fefrac.study._toughness import review_toughness, thickness_gain
 from fefrac.study._work import Work
 from fefrac.units import _mm
-
-
-def _thickness_gain(setup: Setup, growth: Growth) -> float:
-    """Kc/KIc of a through crack."""
-    effect, material = growth.thickness_effect, setup.material
-    if effect is None:
-        return 1.0
-    thickness = effect.thickness or getattr(setup.body, "thickness", None)
-    if thickness is None:
-        raise InputError("is needed with no specimen; add it", "growth.thickness_effect.thickness")
-    K_Ic, strength = (
-        material.require(key, "the thickness effect") for key in ("toughness", "yield_strength")
-    )
-    Kc = effect.toughness(K_Ic, strength, thickness)
-    material.notes.assume(
-        f"At {_mm(thickness)} thick, a through crack's toughness is assumed to be {Kc:.3g} MPa√m."
-    )
-    return Kc / K_Ic
 
 
 def _law(setup: Setup, growth: Growth, toughness: float | None) -> RateLaw:
@@ -62,7 +45,7 @@ def resolved(
     setup: Setup, growth: Growth, toughness: float | None = None
 ) -> tuple[Growth, RateLaw, float]:
     """The growth table with its interaction filled in, its law, and the first crack's toughness."""
-    toughness, gain = toughness or setup.material.get("toughness"), _thickness_gain(setup, growth)
+    toughness, gain = toughness or setup.material.get("toughness"), thickness_gain(setup, growth)
     if toughness and not isinstance(setup.body, PartThrough):
         toughness *= gain
     law = _law(setup, growth, toughness)
@@ -94,7 +77,8 @@ def crack_of(
         toughness,
         net_section(setup),
         steady=setup.steady_K or np.zeros_like,
-        through=breakthrough(setup, work, _thickness_gain(setup, growth)),
+        steady_error=setup.steady_error,
+        through=breakthrough(setup, work, thickness_gain(setup, growth)),
         width=plate_width(setup),
         depth=setup.body.thickness if isinstance(setup.body, _InPlate) else 0.0,
     )
@@ -148,11 +132,20 @@ def check(setup: Setup) -> None:
     ):
         problem = f"does not fit in this {body.type}; use less than {_mm(plate._largest_size)}"
         raise InputError(problem, "growth.final")
-    if resolved(setup, growth)[2] == math.inf:
+    _, law, toughness = resolved(setup, growth)
+    review_toughness(setup, growth, law)
+    if toughness == math.inf:
         if growth.final is None and setup.yield_share is None:
             problem = "is needed to end the life; add it, or give growth.final"
             raise InputError(problem, "material.toughness")
         notes.assume("With no toughness given, the body is assumed not to fracture.")
+    if isinstance(body, PartThrough) and "surface_factor" not in growth.model_fields_set:
+        notes.assume(
+            "The law is assumed to see 0.9 of the range of K at the surface (Newman and Raju), "
+            "which lengthens a life; growth.surface_factor = false turns that off."
+        )
+    if growth.interaction is None and setup.study.spectrum.ratio is None:
+        notes.assume("The cycles are assumed not to interact; growth.interaction adds a model.")
     if setup.yield_share is None:
         notes.assume(
             "The net section is assumed not to yield: checking it takes a specimen, "

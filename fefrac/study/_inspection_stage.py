@@ -9,6 +9,7 @@ from fefrac.materials import Paris
 from fefrac.study._growth_stage import crack_of, life_problem, resolved
 from fefrac.study._result import Result
 from fefrac.study._setup import Setup
+from fefrac.study._toughness import NO_EFFECT, thickness_gain
 from fefrac.study._work import Work
 from fefrac.units import _mm
 
@@ -27,8 +28,8 @@ def _toughness(setup: Setup, table: Inspection) -> float:
 def _growth(setup: Setup, table: Inspection) -> Growth:
     growth = setup.study.growth
     assert growth
-    changes: dict[str, object] = {"thickness_effect": None, "max_cycles": None}
-    left_out = ["the thickness effect"] * bool(growth.thickness_effect)
+    changes: dict[str, object] = {"thickness_effect": NO_EFFECT, "max_cycles": None}
+    left_out = ["the thickness effect"] * (thickness_gain(setup, growth) != 1)
     if table.level < 3:
         law = resolved(setup, growth)[1]
         if not isinstance(law, Paris):

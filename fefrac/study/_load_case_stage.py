@@ -13,7 +13,7 @@ from fefrac.fracture._tabulation import derive_table
 from fefrac.geometry import Outline
 from fefrac.geometry._part_through import PartThrough
 from fefrac.loading import Load, LoadCase, Temperature
-from fefrac.study._fracture_stage import check_heating, solve_sizes
+from fefrac.study._fracture_stage import check_heating, review_times, solve_sizes
 from fefrac.study._inelastic_fracture import is_inelastic
 from fefrac.study._result import Result
 from fefrac.study._setup import Setup
@@ -37,6 +37,23 @@ def _own_setup(setup: Setup, case: LoadCase) -> Setup:
     if isinstance(setup.body, Outline) and isinstance(own.body, Outline):
         own.use_body(own.body._with(path=setup.body._path))
     return own
+
+
+def _review_histories(setup: Setup) -> None:
+    study = setup.study
+    varying = [
+        case for case in study.load_case or () if case.temperature and case.temperature._varies
+    ]
+    if len(varying) + setup.problem.varies > 1:
+        setup.notes.assume(
+            "Several temperature histories are assumed to reach their extremes together."
+        )
+    for case in varying:
+        if case.steady and study.growth:
+            setup.notes.warn(
+                f'The steady case "{case.name}" is held at the highest K of its temperature '
+                "history, and its swing is not counted as a cycle; steady = false counts it."
+            )
 
 
 def check(setup: Setup) -> None:
@@ -72,6 +89,7 @@ def check(setup: Setup) -> None:
                     f"its stress runs from {_mm(x[0])} to {_mm(x[-1])}, but the crack from 0 to "
                     f"{_mm(max(sizes))}; extend it, or end the crack sooner"
                 )
+    _review_histories(setup)
     if study.growth or study.initiation:
         setup.notes.assume(
             "The load cases are assumed to act on K alone, not on the net section or on initiation."
@@ -80,23 +98,29 @@ def check(setup: Setup) -> None:
 
 def _at_sizes(setup: Setup, case: LoadCase, sizes: tuple[float, ...], work: Work) -> list[float]:
     if case._is_solved:
-        return [point.K_I for point in solve_sizes(_own_setup(setup, case), sizes, work)]
+        points = solve_sizes(own := _own_setup(setup, case), sizes, work)
+        review_times(own, points, f' of "{case.name}"')
+        return [point.K_I for point in points]
     profile = profile_of(setup, case)
     return [float(weights_over(setup, a, a, work).K(a, *profile)) for a in sizes]
 
 
-def _over_range(
-    setup: Setup, case: LoadCase, sizes: np.ndarray, work: Work
-) -> tuple[np.ndarray, np.ndarray]:
-    """K at the `sizes` of a table, and its absolute error."""
+def _extremes(table: FactorTable, sizes: np.ndarray, stress: float) -> np.ndarray:
+    """The rows highest K, lowest K and absolute error."""
+    K = np.array([each.K(sizes, stress) for each in (table, table.lowest or table)])
+    return np.array([K.max(axis=0), K.min(axis=0), np.abs(K).max(axis=0) * (table.error or 0)])
+
+
+def _over_range(setup: Setup, case: LoadCase, sizes: np.ndarray, work: Work) -> np.ndarray:
+    """The rows of `_extremes`, at the `sizes` of a table."""
     low, high = table_range(setup)
     if case._is_solved:
         own = _own_setup(setup, case)
         table = derive_table(own.problem, low, high, setup.tolerance, partial(work.map, case.name))
-        K = table.K(sizes, own.stress)
-        return K, np.abs(K) * (table.error or 0)
+        return _extremes(table, sizes, own.stress)
     weights, (x, stress) = weights_over(setup, low, high, work), profile_of(setup, case)
-    return weights.K(sizes, x, stress), weights.error * weights.K(sizes, x, np.abs(stress))
+    K = weights.K(sizes, x, stress)
+    return np.array([K, K, weights.error * weights.K(sizes, x, np.abs(stress))])
 
 
 def _summed_sizes(setup: Setup, factor: FactorTable) -> np.ndarray:
@@ -113,29 +137,28 @@ def _summed_sizes(setup: Setup, factor: FactorTable) -> np.ndarray:
 
 def _with_tables(setup: Setup, work: Work, result: Result, factor: FactorTable) -> Result:
     cases, sizes = setup.study.load_case or (), _summed_sizes(setup, factor)
-    own = factor.K(sizes, setup.stress)
+    own, unit = _extremes(factor, sizes, setup.stress), setup.stress * np.sqrt(np.pi * sizes)
 
-    def summed(steady: bool, K: np.ndarray, error: np.ndarray) -> FactorTable | None:
+    def summed(steady: bool, start: np.ndarray) -> FactorTable | None:
         parts = [_over_range(setup, case, sizes, work) for case in cases if case.steady == steady]
         if not parts:
             return None
-        K, error = K + sum(part[0] for part in parts), error + sum(part[1] for part in parts)
+        K, lowest, error = start + sum(parts)
         names = ", ".join(case.name for case in cases if case.steady == steady)
         scale = np.maximum(np.abs(K), 0.1 * np.abs(K).max()).clip(min=1e-300)
         return FactorTable(
             sizes,
-            K / (setup.stress * np.sqrt(np.pi * sizes)),
+            K / unit,
+            lowest=None if steady or (lowest == K).all() else lowest / unit,
             limit=factor.limit,
             error=float((error / scale).max()),
             source=f"finite elements, {'for' if steady else 'with'} {names}",
             provenance=factor.provenance,
         )
 
-    cyclic, steady = (
-        summed(False, own, np.abs(own) * (factor.error or 0)),
-        summed(True, 0 * own, 0 * own),
-    )
+    cyclic, steady = summed(False, own), summed(True, 0 * own)
     if steady:
+        setup.steady_error = steady.error or 0.0
         setup.steady_K = partial(steady.K, stress=setup.stress)
     return replace(result, factor=cyclic or factor, steady_factor=steady)
 

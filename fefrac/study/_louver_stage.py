@@ -26,7 +26,7 @@ _PROPERTIES = ("modulus", "expansion", "conductivity", "specific_heat", "hardeni
 def _behaviour(setup: Setup) -> Behaviour:
     material = setup.material
     elastic = expanding(material, required(material, "poisson", "the louver"), ROOM_TEMPERATURE)
-    creep = material.material._curve("creep")
+    creep = material.curve("creep")
     if creep is None:
         setup.notes.assume("With no creep law given, the liner is assumed not to creep.")
     return replace(elastic, hardening=required(material, "hardening", "the louver"), creep=creep)  # type: ignore[arg-type]

@@ -29,8 +29,9 @@ def _meshes(setup: Setup, level: int | None) -> list[CrackedMesh]:
             for a in sizes:
                 body._check_size(a)
     level = body._levels[:3][-1] if level is None else level
-    lopsided = bool(study.load.bending) or bool(setup.heating and setup.heating.lopsided)
-    return [body._mesh(a, level, bent=lopsided) for a in sizes]
+    if setup.heating:
+        return [setup.problem.mesh(a, level) for a in sizes]
+    return [body._mesh(a, level, bent=bool(study.load.bending)) for a in sizes]
 
 
 def meshes(study: Study | StrPath, *, level: int | None = None) -> list[Any]:
@@ -50,7 +51,7 @@ def write_meshes(
             write_mesh(scratch / f"mesh-{number}.vtu", mesh)
             if setup.study.material._curve("modulus") is not None:
                 problem = setup.problem
-                fields = problem.loads(mesh), problem.temperature(mesh)
+                fields = problem.loads(mesh), next(iter(problem.temperatures(mesh, 2)))
                 text = deck(setup.study.title, mesh, problem.elastic, *fields)
                 (scratch / f"mesh-{number}.inp").write_text(text, encoding="ascii")
         return [Path(folder) / file.name for file in sorted(scratch.iterdir())]

@@ -13,6 +13,7 @@ def _fatigue(setup: Setup) -> Fatigue:
     """The library's constants, with any that the study gives in their place."""
     material = setup.study.material
     library = material._entry and material._entry.properties.fatigue
+    setup.notes.read.add("material.fatigue")
     own = material.fatigue or Fatigue()
     return (library or own).model_copy(
         update={key: getattr(own, key) for key in own._given(*Fatigue.model_fields)}
@@ -44,6 +45,8 @@ def _chosen(setup: Setup, table: Initiation, fatigue: Fatigue) -> Initiation:
     elif mean_stress == "goodman":
         raise InputError('is for an S-N curve; use "morrow" or "none"', "initiation.mean_stress")
     default = "morrow" if method == "strain-life" else "none"
+    if mean_stress is None and method == "strain-life":
+        setup.notes.assume("Morrow's correction is assumed; initiation.mean_stress sets it.")
     return table.model_copy(update={"method": method, "mean_stress": mean_stress or default})
 
 
@@ -93,12 +96,17 @@ def notch_of(setup: Setup, solve: bool = True) -> Notch:
         strength = material.require("ultimate_strength", "Goodman's line")
     elif table.mean_stress == "morrow":
         strength = fatigue.strength_coefficient or math.inf
-    Kt = table.Kt
+    Kt, other = table.Kt, None
+    if Kt and setup.heating and setup.heating.temperature._varies:
+        setup.notes.warn(
+            "With initiation.Kt given, the notch stress leaves out the swing of the temperature "
+            "history; without it, finite elements find the highest and the lowest."
+        )
     if Kt is None and setup.body is None:
         setup.notes.assume("Kt is assumed to be 1, as there is no specimen; initiation.Kt sets it.")
     elif Kt is None:
         setup.material.require("modulus", "Kt by finite elements")
-        Kt = setup.stress_concentration() if solve else None
+        Kt, other = setup.stress_concentration if solve else (None, None)
     Kt = Kt or 1.0
     stress = setup.stress * math.copysign(1, Kt)
     return Notch(
@@ -109,4 +117,5 @@ def notch_of(setup: Setup, solve: bool = True) -> Notch:
         _fatigue_factor(setup, table, fatigue, abs(Kt)),
         modulus,
         strength,
+        1.0 if other is None else other / Kt,
     )

@@ -31,12 +31,15 @@ def run(setup: Setup, work: Work, result: Result) -> Result:
     ]
     sizes += [study.table.largest or math.inf] if study.table else []
     longest = 1.01 * max([*sizes, body.crack.size])
-    (path,) = work.map("Crack path", trace_path, [(setup.problem, longest)])
-    if len(path) < 3:
+    asked = study.fracture.sizes if study.fracture else ()
+    job = (setup.problem, longest, setup.tolerance, asked, len(sizes) > len(asked))
+    (path,) = work.map("Crack path", trace_path, [job])
+    if len(path.points) < 3:
         raise AnalysisError(
             "the crack is closed under this load, or has no room, so it has no path"
         )
-    setup.use_body(body._with(path=path))
+    setup.use_body(body._with(path=path.points))
+    setup.path_error = path.error_at
     for stage in (_fracture_stage, _table_stage):
         stage.check(setup)
-    return replace(result, path=path)
+    return replace(result, path=path.points)

@@ -1,4 +1,4 @@
-"""The finite-element factors in ΔJ and Shih's COD, each solved once and only where needed."""
+"""The factors in ΔJ and Shih's COD, each solved once and only where needed."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 
 from fefrac._curves import evaluate
-from fefrac.fracture._small_crack import YIELD_MULTIPLES, in_power_law, with_hardening
+from fefrac.fracture._small_crack import (
+    YIELD_MULTIPLES,
+    in_power_law,
+    sheet_opening,
+    with_hardening,
+)
 from fefrac.materials._constitutive import Behaviour
 from fefrac.study._work import Work
 
@@ -35,20 +40,21 @@ class PlasticFactors:
         self._solved.update({(solve, each): value for each, value in zip(new, found, strict=True)})
         return needed, [self._solved[solve, each] for each in needed.tolist()]
 
-    def _of_power_law(self, n: np.ndarray, key: str) -> np.ndarray:
-        exponents, cracks = self._around(_EXPONENTS, 1 / n, in_power_law, float)
-        values = np.log([getattr(crack, key) for crack in cracks])
-        return np.exp(np.interp(-np.log(n), np.log(exponents), values))
+    def _of_power_law(self, n: np.ndarray, solve: Callable[[float], float]) -> np.ndarray:
+        exponents, values = self._around(_EXPONENTS, 1 / n, solve, float)
+        return np.exp(np.interp(-np.log(n), np.log(exponents), np.log(values)))
 
     def opening(self, n: np.ndarray) -> np.ndarray:
         """Shih's dₙ over ε₀ⁿ, for hardening exponents n."""
-        return self._of_power_law(n, "opening")
+        return self._of_power_law(n, sheet_opening)
 
     def C(self, behaviour: Behaviour, T: np.ndarray, amplitude: float) -> np.ndarray:
         """For the material's own cyclic curve at each temperature, strained to `amplitude`."""
         if behaviour.hardening is None:
             assert behaviour.deformation
-            return self._of_power_law(1 / evaluate(behaviour.deformation.n, T), "factor") / np.pi
+            return (
+                self._of_power_law(1 / evaluate(behaviour.deformation.n, T), in_power_law) / np.pi
+            )
         sheet = replace(behaviour, poisson=0.3, creep=None)
         grid, curves = self._around(
             _TEMPERATURES, T, with_hardening, lambda at: replace(sheet, stress_free=at)

@@ -18,6 +18,7 @@ from fefrac.study import (
     _table_stage,
     _tmf_stage,
 )
+from fefrac.study._accounting import account_for_keys
 from fefrac.study._reading import load_study
 from fefrac.study._result import Result
 from fefrac.study._setup import Setup
@@ -75,6 +76,8 @@ def run_stages(setup: Setup, work: Work) -> Result:
     with _in_file(setup.given._file):
         for stage in (_sweep_stage,) if setup.study.sweep else _STAGES:
             result = stage.run(setup, work, result)
+        if not setup.study.sweep:
+            account_for_keys(setup)
     return _with_notes(result, setup)
 
 

@@ -10,6 +10,7 @@ from fefrac.errors import InputError, _at
 from fefrac.factors import GeometryFactor
 from fefrac.life._integration import extreme_blocks
 from fefrac.life._problem import LifeProblem
+from fefrac.life._reviews import SMALL_CRACK, review_small
 from fefrac.life._scatter import MOST_FOLLOWED, Scatter
 from fefrac.life._scatter_draws import Draws, draw
 from fefrac.life._scatter_lives import STOPS, Lives, by_quadrature, followed
@@ -33,9 +34,13 @@ def _method(setup: Setup, scatter: Scatter) -> tuple[str, int]:
     growth = setup.study.growth
     assert growth
     simple = not (growth.interaction or growth.sustained or hasattr(setup.body, "aspect"))
+    simple &= not setup.has_history
     method = scatter.method or ("quadrature" if simple else "follow")
     if method == "quadrature" and not simple:
-        problem = "cannot hold interaction, holds or a part-through crack; use follow"
+        problem = (
+            "cannot hold interaction, holds, a temperature history or a part-through crack; "
+            "use follow"
+        )
         raise InputError(problem, "scatter.method")
     count = scatter.samples or _USUAL_SAMPLES[method]
     if method == "follow" and count > MOST_FOLLOWED:
@@ -136,6 +141,8 @@ def _review(
             cycles = sample.path().cycles_of(extreme_blocks(sample.levels()))
             sample.crack.law._review(cycles, doubts)
             sample.crack.law._review_fit(cycles, doubts)
+    if problem.growth.initial >= SMALL_CRACK:
+        review_small(float(np.median(draws.initial)), notes, "Half the sampled flaws are below")
     for warning in doubts.warnings:
         if warning not in notes.warnings:
             notes.warn(f"In an extreme sample: {warning}")

@@ -10,9 +10,9 @@ from fefrac._notes import Notes
 from fefrac.errors import InputError, _at
 from fefrac.life import Sensitivity, SensitivityResult, Tracking, TrackingResult
 from fefrac.life._crack import Crack
-from fefrac.life._grow import review_end, review_law
 from fefrac.life._path import Path
 from fefrac.life._problem import LifeProblem
+from fefrac.life._reviews import review_end, review_law, review_order, review_small, whole_life
 from fefrac.life._sensitivity import LifeRatio, VariationResult
 from fefrac.life._tracking import Location, track
 from fefrac.loading import LoadSequence, Spectrum
@@ -36,6 +36,8 @@ def _reviewed_path(problem: LifeProblem, notes: Notes) -> Path:
     path = replace(problem, progress=lambda *_: None).path()
     review_law(problem, path, notes)
     review_end(problem, path, notes)
+    review_small(problem.growth.initial, notes)
+    review_order(problem, path, whole_life, notes)
     return path
 
 

@@ -13,10 +13,12 @@ from fefrac.factors import FactorTable, GeometryFactor, ShapeTable
 from fefrac.factors._factor import Formula
 from fefrac.factors._handbook import THROUGH_CRACKS
 from fefrac.factors._handbook_3d import SOLID_CRACKS
+from fefrac.factors._handbook_errors import LARGEST_ERROR
 from fefrac.factors._shapes import ShapeFormula
 from fefrac.fe._conditions import check_load, gross_strain, gross_tension
 from fefrac.fe._heating import Heating
 from fefrac.fe._hooke import Elastic
+from fefrac.fracture._growth_K import convention
 from fefrac.fracture._refinement import Problem
 from fefrac.fracture._uncracked import uncracked_stress
 from fefrac.geometry import Louver, Outline
@@ -39,6 +41,7 @@ from fefrac.study._thermal import (
 from fefrac.units import _mm
 
 _ASSUMED_POISSON = 0.3
+_NOTABLE_ERROR = 0.25
 _NO_LOAD = "is zero or missing, so there is nothing to compute; give a load"
 
 
@@ -61,6 +64,9 @@ class Setup:
             self.study, self.body = prepared(self.study, self.body, self.notes)
         # K(a) in MPa√m of the loads that the spectrum does not scale; set by the load cases.
         self.steady_K: Callable[[np.ndarray], np.ndarray] | None = None
+        self.steady_error = 0.0
+        # What the shape of a traced path adds to the relative error of K, against the size.
+        self.path_error: Callable[[np.ndarray], np.ndarray] | None = None
         key = study.load._axial_key
         with _at("load"):
             if self.body:
@@ -82,13 +88,19 @@ class Setup:
     def uses_fe(self) -> bool:
         return self.body is not None and self.body.factors == "fe"
 
+    @property
+    def poisson(self) -> float:
+        """With no assumption noted: a solid's formula needs it for its error alone."""
+        given = replace(self.material, notes=Notes()).get("poisson")
+        if self.body and not self.body._plane_state:
+            self.notes.read.add("material.poisson")
+        return _ASSUMED_POISSON if given is None else given
+
     @cached_property
     def elastic(self) -> Elastic:
         assert self.body
         modulus = self.material.require("modulus", "finite elements and for a strain load")
-        poisson = self.material.get("poisson")
-        if poisson is None:
-            poisson = _ASSUMED_POISSON
+        if (poisson := self.poisson) != self.material.get("poisson"):
             self.notes.assume(f"Poisson's ratio is assumed to be {poisson}.")
         if self.body._plane_state and "state" not in self.body.model_fields_set:
             self.notes.assume("Plane stress is assumed; geometry.state sets it.")
@@ -141,12 +153,22 @@ class Setup:
     @cached_property
     def problem(self) -> Problem:
         assert self.body
-        last = max(self.heating.temperature.times or [0.0]) if self.heating else 0.0
+        last = (
+            max(self.heating.temperature.times or self.heating.temperature._corners)
+            if self.heating
+            else 0.0
+        )
         density = (
             self.material.require("density", "a spinning body") if self.study.load.spin else 0.0
         )
         return Problem(
-            self.body, self.elastic, self.study.load, self.stress, self.heating, last, density
+            self.body,
+            self.elastic,
+            self.study.load,
+            self.stress,
+            self.heating,
+            (float(last),),
+            density,
         )
 
     def use_body(self, body: Body) -> None:
@@ -168,6 +190,10 @@ class Setup:
             + f" (of the reference stress) under {control} control",
         }
 
+    @property
+    def K_convention(self) -> str | None:
+        return convention(self.body) if self.body else None
+
     def _handbook(self) -> Formula | ShapeFormula:
         assert self.body
         if isinstance(self.body, Shape):
@@ -184,6 +210,7 @@ class Setup:
         }
         formula = formulas[self.body.type](
             **self.body.model_dump(),
+            poisson=self.poisson,
             tension=self.tension / self.stress,
             bending=(self.study.load.bending or 0.0) / self.stress,
         )
@@ -230,6 +257,11 @@ class Setup:
                     f"The factor table was derived for another {key} ({table.provenance[key]}) "
                     f"than this study's ({value})."
                 )
+        if self.K_convention and table.source == "finite elements" and "K" not in table.provenance:
+            self.notes.warn(
+                "The factor table holds the solid model's own K, which differs by up to 6% from "
+                f"the K that rate data assume ({self.K_convention}); derive it again."
+            )
         return table
 
     def check_source(self) -> None:
@@ -265,6 +297,22 @@ class Setup:
             self.body._check_size(a)
         else:
             self.given_factor.beta(a)
+            self._check_formula(a)
+
+    def _check_formula(self, a: float) -> None:
+        factor = self.given_factor
+        error = factor._error_at(a) or 0.0
+        if not (self.body and self.body.factors == "handbook"):
+            return
+        if error > LARGEST_ERROR:
+            raise InputError(
+                f"{factor.source} can be {error:.0%} off for a crack of {_mm(a)} in this body; "
+                'use factors = "fe"'
+            )
+        if error > _NOTABLE_ERROR:
+            self.notes.warn(
+                f'{factor.source} can be {error:.0%} off at a = {_mm(a)}; factors = "fe" is closer.'
+            )
 
     @property
     def tolerance(self) -> float:
@@ -289,11 +337,19 @@ class Setup:
             body._net_stress(np.minimum(a, largest), self.tension, load.bending or 0.0) / strength
         )
 
-    def stress_concentration(self) -> float | None:
-        """Kt on the gross stress, in the uncracked body at the crack's origin."""
-        if self.body is None:
-            return None
-        return uncracked_stress(self.problem) / self.stress
+    @cached_property
+    def stress_concentration(self) -> tuple[float, float]:
+        """Kt on the gross stress at the crack's origin, at its two extremes; the larger first."""
+        high, low = uncracked_stress(self.problem).tolist()
+        return (high / self.stress, low / self.stress)[:: 1 if abs(high) >= abs(low) else -1]  # type: ignore[return-value]
+
+    @property
+    def has_history(self) -> bool:
+        """Whether K under the load has a highest and a lowest value."""
+        if not self.uses_fe:
+            return self.given_factor.lowest is not None
+        given = [self.study.temperature, *(each.temperature for each in self.study.load_case or ())]
+        return any(each._varies for each in given if each)
 
     def review_yielding(self, a: np.ndarray, K: np.ndarray) -> None:
         """Warn where a crack or its ligament is under (4/π)(K/σy)², the limit of ASTM E647."""

@@ -9,6 +9,7 @@ import numpy as np
 from fefrac.errors import InputError, _at, _at_if_unplaced
 from fefrac.factors import FactorTable, GeometryFactor, ShapeTable
 from fefrac.factors._shapes import share_of_room
+from fefrac.fracture._growth_K import END_POINTS, PLANE_K
 from fefrac.fracture._tabulation import derive_shape_table, derive_table
 from fefrac.geometry import ImportedMesh, Outline
 from fefrac.geometry._part_through import LARGEST_SHARE, PartThrough
@@ -85,6 +86,8 @@ def _derived(setup: Setup, work: Work) -> GeometryFactor:
         setup.notes.warn(
             f"The factor table's error, {table.error:.2%}, misses the tolerance of {tolerance:.2%}."
         )
+    if setup.path_error:
+        table._add_error(setup.path_error)
     return table
 
 
@@ -110,10 +113,30 @@ def check(setup: Setup) -> None:
         raise InputError('is derived by finite elements; use a body with factors = "fe"', "table")
 
 
+def _say_which_K(setup: Setup) -> None:
+    if setup.uses_fe and setup.K_convention == PLANE_K:
+        setup.notes.assume(
+            "The table and lives take the plane K that rate data are reduced with (K_growth), "
+            "which in a thin wall is the plane-stress √(EJ); the true K along the front is up to "
+            f"{(1 - setup.elastic.poisson**2) ** -0.5 - 1:.1%} higher."
+        )
+    if setup.uses_fe and setup.K_convention == END_POINTS:
+        setup.notes.assume(
+            "The table and lives take K at the end points of the front, as the handbooks that rate "
+            "data are reduced with do (K_growth), and not its mean over the last 15°."
+        )
+    if setup.needs_load and setup.has_history and setup.study._given("growth", "table"):
+        setup.notes.assume(
+            "Each cycle of the spectrum is assumed to scale one whole temperature history, so it "
+            "spans the highest and the lowest K of that history at each size."
+        )
+
+
 def run(setup: Setup, work: Work, result: Result) -> Result:
     study = setup.study
     if not (study.table or lives_span(setup)):
         return result
+    _say_which_K(setup)
     if not setup.uses_fe:
         return replace(result, factor=setup.given_factor)
     factor = _derived(setup, work)

@@ -53,7 +53,7 @@ def property_temperature(
 
 def required(material: MaterialAt, key: str, purpose: str) -> Any:
     """A property as the study or the library gives it, not at one temperature."""
-    value, entry = material.material._curve(key), material.material._entry
+    value, entry = material.curve(key), material.material._entry
     if value is None:
         raise InputError(f"is needed for {purpose}; add it", f"material.{key}")
     if entry and key in entry.assumed and getattr(material.material, key) is None:
@@ -69,7 +69,7 @@ def conductor_of(material: MaterialAt, transient: bool) -> Conductor:
 def expanding(material: MaterialAt, poisson: float, stress_free: float) -> Behaviour:
     """The elastic curves and the thermal strain."""
     expansion = required(material, "expansion", "a thermal strain")
-    origin: Any = material.material._curve("expansion_reference")
+    origin: Any = material.curve("expansion_reference")
     if origin is None:
         origin = _USUAL_EXPANSION_REFERENCE
         if isinstance(expansion, tuple):
@@ -78,13 +78,11 @@ def expanding(material: MaterialAt, poisson: float, stress_free: float) -> Behav
                 "material.expansion_reference sets it."
             )
     modulus = required(material, "modulus", "finite elements")
-    return Behaviour(
-        modulus, material.material._curve("poisson") or poisson, expansion, origin, stress_free
-    )
+    return Behaviour(modulus, material.curve("poisson") or poisson, expansion, origin, stress_free)
 
 
 def thermal_behaviour(material: MaterialAt, heating: Heating, poisson: float) -> Behaviour:
-    reference, curve = heating.temperature.reference, material.material._curve
+    reference, curve = heating.temperature.reference, material.curve
     if reference is not None:
         return expanding(material, poisson, reference)
     if curve("expansion") is not None:

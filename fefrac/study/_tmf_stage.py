@@ -27,7 +27,7 @@ from fefrac.units import _mm
 
 def _cyclic_material(setup: Setup, work: Work) -> CyclicMaterial:
     needs = partial(required, setup.material, purpose="this tmf.parameter")
-    curve = setup.study.material._curve
+    curve = setup.material.curve
 
     @cache
     def behaviour() -> Behaviour:
@@ -134,7 +134,7 @@ def _review(setup: Setup, found: TmfResult, stressed: bool) -> TmfResult:
             T.min(),
             T.max(),
         )
-    tested = None if stage.tests else setup.study.material._curve("tested_strain_intensity")
+    tested = None if stage.tests else setup.material.curve("tested_strain_intensity")
     if not isinstance(tested, tuple):
         return found
     ours = [rate.strain_intensity for rate in found.rates] + list(
@@ -154,7 +154,7 @@ def run(setup: Setup, work: Work, result: Result) -> Result:
     if stage is None:
         return result
     material, width = _cyclic_material(setup, work), _width(setup)
-    curve = setup.study.material._curve
+    curve = setup.material.curve
     given: tuple = curve("isothermal_laws") or ()  # type: ignore[assignment]
     beta = factor.beta if factor else partial(np.full_like, fill_value=EDGE_FACTOR)
     records = [(test, *read_test(setup, test)) for test in stage.tests or ()]
@@ -183,7 +183,7 @@ def run(setup: Setup, work: Work, result: Result) -> Result:
             predictor,
             [(_louver_paths(liner), 1.0)] if liner else mission,
             beta,
-            factor.error if factor else None,
+            factor._errors if factor and factor.error is not None else None,
         )
         found = _review(setup, found, stage._needs_stress)
     if stage.spread or len(tests) > 1:

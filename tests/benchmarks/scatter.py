@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from scipy.integrate import quad
-from timing import best, row
+from timing import alone, best, row
 
 import fefrac
 
@@ -31,10 +31,7 @@ def main():
     blocks = {"blocks": [{"max": peak, "min": 0.2 * peak**3} for peak in peaks]}
     changes = {"growth.law": NASGRO, "spectrum": blocks}
     study = fefrac.load_study(STUDY, changes)
-    few = fefrac.load_study(STUDY, changes | {"scatter.method": "follow", "scatter.samples": 20})
-    ours = best(lambda: fefrac.run(study), 1)
-    peer = 5000 * best(lambda: fefrac.run(few, workers=1), 1)
-    row("100,000 lives, NASGRO and 500 blocks", ours, "the growth stage for each, from 20", peer)
+    alone("100,000 lives, NASGRO and 500 blocks", best(lambda: fefrac.run(study), 1))
 
 
 if __name__ == "__main__":

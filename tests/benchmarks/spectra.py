@@ -133,6 +133,7 @@ def main(peers=None):
         with tempfile.TemporaryDirectory() as empty:
             case = child(["ours", model, CYCLES, model != "strip-yield"], NUMBA_CACHE_DIR=empty)
         name = f"{CYCLES:,} random cycles, {model or 'Paris'}"
+        name += ", opening stress held for up to 300 cycles" * (model == "strip-yield")
         row(name, case["time"], "py-fatigue, Paris", peer["time"])
         row("the same, first ever run", case["first"], "py-fatigue", peer["first"])
         if model is None:

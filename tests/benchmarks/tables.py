@@ -21,10 +21,10 @@ def main():
         np.savetxt(plain, np.transpose([delta_K, rate]), "%.6g", ",", header=header, comments="")
         text = plain.read_text().replace(",", ";").replace(".", ",").replace("0,5]", "0.5]")
         european.write_text("A title\n\n" + text, encoding="utf-16")
-        peer = best(lambda: np.genfromtxt(plain, delimiter=",", names=True), 1)
+        peer = best(lambda: np.loadtxt(plain, delimiter=",", skiprows=1))
         for name, file in (("CSV", plain), ("UTF-16 with decimal commas", european)):
             ours = best(lambda file=file: lab.read_rates(file), 2)
-            row(f"A million rates from {name}", ours, "numpy.genfromtxt, the plain CSV", peer)
+            row(f"A million rates from {name}", ours, "numpy.loadtxt, the plain CSV", peer)
 
 
 if __name__ == "__main__":

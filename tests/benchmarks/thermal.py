@@ -5,7 +5,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from timing import best, python, row
+from timing import alone, best, python
 
 import fefrac
 
@@ -27,25 +27,15 @@ def louver(steps):
 
 
 def main():
-    (usual, coarse), (doubled, fine) = louver(32), louver(64)
-    row(
-        "`fefrac run studies/combustor-louver.toml`",
-        usual,
-        "the same in steps half as long",
-        doubled,
-    )
+    (usual, coarse), (_, fine) = louver(32), louver(64)
+    alone("`fefrac run studies/combustor-louver.toml`", usual)
     for key, values in coarse.items():
         change = max(abs(a / b - 1) for a, b in zip(values, fine[key], strict=True))
         print(f"Halving the steps changes {key} by {change:.1%}.")
     with tempfile.TemporaryDirectory() as os.environ["FEFRAC_CACHE"]:
         study = fefrac.load_study(STUDIES / "tubular-tmf.toml")
-        first = best(lambda: fefrac.run(study), 1)
-        row(
-            "The tube's TMF life, factors cached",
-            best(lambda: fefrac.run(study)),
-            "uncached",
-            first,
-        )
+        alone("The tube's TMF life, with its 3D table", best(lambda: fefrac.run(study), 1))
+        alone("the same, with the table cached", best(lambda: fefrac.run(study)))
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
-"""Shared by the benchmarks: timers, and the plain scikit-fem script that is the usual peer."""
+"""Shared by the benchmarks: timers, rows, and CalculiX as a peer."""
 
+import math
+import os
+import shutil
 import subprocess
 import sys
+import tempfile
 import time
 
-import numpy as np
-import skfem
-from skfem.models.elasticity import linear_elasticity
+import fefrac
 
 
 def best(function, repeats=3):
@@ -28,10 +30,21 @@ def row(name, ours, peer_name, peer):
     print(f"| {name} | {ours:.3g} s | {peer_name} | {peer:.3g} s | {peer / ours:.2g} |", flush=True)
 
 
-def plain_scikit_fem(solution):
-    """One solve of the same mesh with a vector form and `spsolve`."""
-    mesh, elastic, loads = solution.mesh.to_skfem(), solution.elastic, solution.conditions
-    element = skfem.ElementVector(mesh.elem())
-    basis = skfem.Basis(mesh, element, intorder=4 if mesh.dim() == 2 else 2)
-    matrix = linear_elasticity(elastic.lam, elastic.mu).assemble(basis)
-    return skfem.solve(*skfem.condense(matrix, loads.axial.ravel(), D=np.flatnonzero(loads.held)))
+def alone(name, ours):
+    """A job that no other program does."""
+    print(f"| {name} | {ours:.3g} s | none | | |", flush=True)
+
+
+def calculix(study, level, threads):
+    """The time of CalculiX on the study's meshes at one level; NaN if it is not installed."""
+    if not shutil.which("ccx"):
+        return math.nan
+    with tempfile.TemporaryDirectory() as folder:
+        decks = [
+            file.stem
+            for file in fefrac.write_meshes(study, folder, level=level)
+            if file.suffix == ".inp"
+        ]
+        environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
+        options = {"cwd": folder, "env": environment, "stdout": subprocess.DEVNULL, "check": True}
+        return best(lambda: [subprocess.run(["ccx", deck], **options) for deck in decks], 2)

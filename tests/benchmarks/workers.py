@@ -1,12 +1,8 @@
-"""A 3D sweep on two workers against one; and that the default costs a quick study nothing."""
+"""A 3D sweep on one worker and on two."""
 
-from pathlib import Path
-
-from timing import best, row
+from timing import alone, best
 
 import fefrac
-
-QUICK = Path(__file__).parents[2] / "studies" / "sent.toml"
 
 
 def main():
@@ -21,10 +17,9 @@ def main():
             "geometry.thickness": [0.008, 0.01],
         },
     )
-    one, two = (best(lambda n=n: fefrac.run(study, cache=False, workers=n), 1) for n in (1, 2))
-    row("A 3D sweep of 8 cases, two workers", two, "one worker", one)
-    one, usual = (best(lambda n=n: fefrac.run(QUICK, cache=False, workers=n)) for n in (1, None))
-    row("studies/sent.toml, the default workers", usual, "one worker", one)
+    for count, name in ((1, "one worker"), (2, "two workers")):
+        seconds = best(lambda count=count: fefrac.run(study, cache=False, workers=count), 1)
+        alone(f"A 3D sweep of 8 cases, {name}", seconds)
 
 
 if __name__ == "__main__":

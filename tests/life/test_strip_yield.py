@@ -57,6 +57,14 @@ def test_the_steady_opening_stress_is_newmans(alpha, closure, record_property):
     assert worst < 0.03
 
 
+def test_at_a_higher_stress_it_is_further_from_newmans(closure, record_property):
+    ratios, model = [-1, -0.5, 0, 0.3, 0.5, 0.7], {"alpha": 1, "flow_stress": 240.0}
+    steady = [closure(2e-3, {"ratio": R}, model=model).opening.stress[-1] / 120 for R in ratios]
+    worst = np.abs(steady - opening_ratio(ratios, 1, 0.5)).max()
+    record_property("The same at Smax/σ₀ = 0.5 and α = 1", f"{worst:.3f} | 0.07")
+    assert worst < 0.07
+
+
 def test_retardation_is_delayed_and_an_underload_reduces_it(closure):
     def grown(*events):
         steady = {"max": 1, "min": 0.1}

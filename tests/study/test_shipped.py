@@ -3,16 +3,38 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
+import pyvista
 
 import fefrac
 
+SMALL_CRACKS = ("small-flaw", "turbine-blade")
 
-# The louver is slow, and is run with its own checks in the validation tests.
+
 @pytest.mark.parametrize("name", sorted(set(fefrac.shipped_studies()) - {"combustor-louver"}))
 def test_new_then_run(name, cli):
     assert cli("new", name)[0] == 0
     code, out, error = cli("run", f"{name}.toml", "--json")
     assert code == 0, error
-    assert json.loads(out)["warnings"] == []
+    warnings = json.loads(out)["warnings"]
+    assert ["Small cracks" in text for text in warnings] == [True] * (name in SMALL_CRACKS)
     assert Path(f"{name}-results/report.html").stat().st_size > 10_000
+
+
+@pytest.mark.slow
+def test_the_louver(cli):
+    """Its inputs were tuned to land near the report's figures, so those prove nothing here."""
+    cli("new", "combustor-louver")
+    code, out, error = cli("run", "combustor-louver.toml", "--json", "-o", "out")
+    assert code == 0, error
+    result = json.loads(out)
+    liner, lip = result["louver"], result["louver"]["stations"][0]
+    assert liner["mean_strain"] < 0 and np.corrcoef(lip["temperature"], lip["strain"])[0, 1] < -0.95
+    for crack in result["fracture"]:
+        assert crack["J_domains"] == pytest.approx([crack["delta_J"]] * 3, rel=0.1)
+        apart = abs(crack["J_compliance"] / crack["delta_J"] - 1) > 0.05
+        place = f"At a = {1e3 * crack['a']:g} mm, ΔJ by compliance"
+        assert apart == any(text.startswith(place) for text in result["warnings"])
+    assert any("still drifts" in text for text in result["warnings"])
+    assert len(pyvista.get_reader("out/liner.pvd").time_values) == len(liner["time"])

@@ -1,6 +1,5 @@
 """Plasticity, creep and contact against closed forms, published tables and CalculiX."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -126,10 +125,12 @@ def test_he_and_hutchinson(analyse, agrees):
         ).plastic_factor
         for n in (1, 3, 5)
     ]
-    agrees("He-Hutchinson lower bounds, n = 1 and 3", factors[:2], [3.142, 5.422], 0.03)
-    # Their n = 5 bound, 6.754, is looser: it is 4% below their own approximation π√n.
-    assert factors[2] > 6.754
-    agrees("He-Hutchinson π√n, n = 5", factors[2], np.pi * np.sqrt(5), 0.05)
+    # Theirs are lower bounds, and that at n = 5 is 4% below their own approximation π√n.
+    agrees("He-Hutchinson lower bounds, n = 1, 3 and 5", factors, [3.142, 5.422, 6.754], 0.08)
+    assert (
+        factors[0] == pytest.approx(np.pi, rel=0.01)
+        and (factors[1:] > np.array([5.422, 6.754])).all()
+    )
 
 
 def test_epri_h1(analyse, agrees):
@@ -150,7 +151,7 @@ def test_epri_h1(analyse, agrees):
     assert points[0].d_n == pytest.approx(16 / np.pi * 400 / 2e5, rel=0.05)  # the elastic parabola
 
 
-def test_C_star_and_the_opening_follow_the_power_law(analyse):
+def test_C_star_and_the_opening_follow_the_power_law(analyse, agrees):
     creep = ELASTIC | {"creep": {"rate": 1e-6, "stress": 100.0, "n": 3}}
     point = analyse(
         "centre-crack", "strain", creep, {"tension": 100.0}, 1e-3, behaviour="steady-creep"
@@ -159,7 +160,9 @@ def test_C_star_and_the_opening_follow_the_power_law(analyse):
     case = ("centre-crack", "stress", power_law(5), {"tension": 700.0}, 0.05)
     direct = analyse(*case, behaviour="ramberg-osgood", compliance="none")
     estimate = analyse(*case, behaviour="fully-plastic")
-    assert (direct.J, direct.ctod) == pytest.approx((estimate.J, estimate.ctod), rel=0.1)
+    assert direct.J == pytest.approx(estimate.J, rel=0.1)
+    # The intercept lies an eighth of the way back along this crack, beyond the HRR field's reach.
+    agrees("Shih's CTOD against the 45° intercept, 3% strain", estimate.ctod, direct.ctod, 0.1)
 
 
 def test_domain_and_compliance_under_monotonic_load(analyse, agrees):
@@ -259,17 +262,31 @@ def test_a_plastic_hinge_is_measured_at_the_end_of_its_ramp(solve, plate):
     assert point.J == pytest.approx((2 + 0.522 * 0.4) * work / 0.4, rel=0.1)
 
 
-def test_the_louver_falls_where_the_report_s_did(cli):
-    """A check of plausibility on assumed inputs."""
-    cli("new", "combustor-louver")
-    code, out, error = cli("run", "combustor-louver.toml", "--json", "-o", "out", "--workers", 1)
-    assert code == 0, error
-    result = json.loads(out)
-    liner, lip = result["louver"], result["louver"]["stations"][0]
-    assert result["warnings"] == [] and 926 <= liner["peak_temperature"] <= 982
-    assert liner["strain_range"] == pytest.approx(0.004, rel=0.1) and liner["mean_strain"] < 0
-    assert np.corrcoef(lip["temperature"], lip["strain"])[0, 1] < -0.95
-    for crack in result["fracture"]:
-        assert 6.4e-5 < crack["delta_K_strain"] < 6.4e-4
-        assert crack["J_domains"] == pytest.approx([crack["delta_J"]] * 3, rel=0.1)
-    assert len(pyvista.get_reader("out/liner.pvd").time_values) == len(liner["time"])
+def test_strains_that_are_not_small_are_a_warning(plate):
+    """A compact specimen that creeps until its arms have turned by 0.1 rad."""
+    material = ELASTIC | {"creep": {"rate": 1e-4, "stress": 100.0, "n": 3}}
+    stage = {"sizes": [0.5], "behaviour": "plastic", "compliance": "none", "tolerance": 0.2}
+
+    def warnings(hold, material=material, stage=stage):
+        history = hold and {"load": [[0, 0], [1, 1], [hold, 1]], "steps": 6}
+        tables = {"load": {"force": 1.0}, "history": history, "fracture": stage}
+        return fefrac.run(
+            fefrac.Study(geometry=plate("compact-tension"), material=material, **tables)
+        ).warnings
+
+    rubber = warnings(None, {"modulus": 1e3}, {"sizes": [0.5]})
+    for (text,) in (warnings(2e3), rubber):
+        assert "no longer small" in text and "K has no meaning" in text
+    assert warnings(10) == ()
+
+
+def test_a_cycle_s_two_methods_must_agree_or_warn(plate):
+    material = ELASTIC | {"hardening": {"type": "bilinear", "yield_stress": 400.0, "slope": 1e4}}
+    stage = {"sizes": [0.05], "behaviour": "plastic", "tolerance": 0.2}
+    history = REVERSED | {"steps": 8, "max_cycles": 2}
+    tables = {"load": {"strain": 0.003}, "history": history, "fracture": stage}
+    result = fefrac.run(fefrac.Study(geometry=plate("edge-crack"), material=material, **tables))
+    (point,) = result.fracture
+    assert any("ΔJ by compliance does not confirm" in text for text in result.warnings)
+    assert point.error >= abs(np.sqrt(point.J_compliance / point.J) - 1) > 0.025
+    assert any("not a bound" in text for text in result.assumptions)

@@ -196,3 +196,40 @@ def test_a_slant_crack_turns_across_the_load():
     beta = np.sqrt(tangent / angle) * (0.752 + 2.02 * depth + 0.37 * (1 - np.sin(angle)) ** 3)
     exact = 100 * beta / np.cos(angle) * np.sqrt(2 * np.pi * depth)
     assert turned[-1].K_I == pytest.approx(exact, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_path_that_grazes_a_hole():
+    """Ingraffea and Grigoriu's beam. Steps of 0.002 in at the hole give the values below."""
+    holes = [{"centre": [6, y], "radius": 0.25} for y in (2.75, 4.75, 6.75)]
+    crack = {"start": [5, 0], "direction": "90 deg", "size": "1.5 in"}
+    body = {"type": "outline", "unit": "in", "points": [[0, 0], [20, 0], [20, 8], [0, 8]]}
+    body |= {"state": "plane-strain", "thickness": "0.5 in", "holes": holes}
+    body |= {"supports": [{"edge": [[1, 0]], "fix": "xy"}, {"edge": [[19, 0]], "fix": "y"}]}
+    study = fefrac.Study(
+        geometry=body | {"crack": crack | {"path": "max-tangential-stress"}},
+        material={"modulus": "474 ksi", "poisson": 0.35},
+        load={"forces": [{"edge": [[10, 8]], "y": "-1 kip"}], "reference_stress": "1 ksi"},
+        fracture={"sizes": ["4.6 in", "5.0 in", "5.3 in"], "tolerance": 0.02},
+    )
+    result = fefrac.run(study)
+    for point, converged in zip(result.fracture, (3.87, 4.22, 3.25), strict=True):
+        assert abs(point.K_I / converged - 1) <= min(point.error, 0.05)
+        assert abs(point.K_II) < 0.05 * point.K_I
+    assert any("path is uncertain" in text for text in result.warnings)
+
+
+def test_a_path_s_error_covers_one_in_shorter_steps():
+    corners = [[0, 0], [40, 0], [40, 60], [0, 60]]
+    crack = {"start": [0, 30], "direction": 0, "size": "6 mm", "path": "max-tangential-stress"}
+    body = {"type": "outline", "unit": "mm", "points": corners, "thickness": 0.001, "crack": crack}
+    body["holes"] = [{"centre": [13, 35.5], "radius": 2.5}]
+    ends = [{"edge": corners[:2], "y": -100.0}, {"edge": corners[2:], "y": 100.0}]
+    tables = {"geometry": body, "material": {"modulus": 2e5}, "load": {"tractions": ends}}
+    loose, tight = (
+        fefrac.run(fefrac.Study(**tables, fracture={"sizes": [0.012, 0.014], "tolerance": each}))
+        for each in (0.1, 0.004)
+    )
+    assert len(tight.path) > 1.5 * len(loose.path)
+    for rough, fine in zip(loose.fracture, tight.fracture, strict=True):
+        assert abs(fine.K_I / rough.K_I - 1) <= rough.error

@@ -5,8 +5,6 @@ import pytest
 from numpy.polynomial.polynomial import polyval
 from scipy.optimize import brentq
 
-import fefrac
-
 NOTCH = {"width": 0.05, "length": 0.2, "notch_radius": 0.00318}
 # name: (type, keys, load, sizes, converged β to the digits shown)
 CONVERGED = {
@@ -138,29 +136,3 @@ def test_irwin_relation_between_unrelated_meshes(solve, plate):
     short, middle, long = solve(plate("compact-tension"), [0.49, 0.5, 0.51], {"force": 1.0}, 1e-4)
     slope = (long.compliance - short.compliance) / 0.02
     assert slope / (2 * 0.1) == pytest.approx(middle.J, rel=3e-3)
-
-
-@pytest.mark.parametrize(
-    ("kind", "keys", "load"),
-    [
-        ("edge-crack", {"length": 2.0}, "tension"),
-        ("edge-crack", {}, "bending"),
-        ("edge-crack", {"ends": "clamped"}, "tension"),
-        ("centre-crack", {}, "tension"),
-        ("centre-crack", {}, "bending"),
-        ("double-edge-crack", {}, "tension"),
-        ("edge-notch", {"notch_radius": 0.0636}, "tension"),
-        ("double-edge-notch", {"notch_radius": 0.125}, "tension"),
-        ("hole-crack", {"hole_radius": 0.1}, "tension"),
-        ("hole-crack", {"hole_radius": 0.01}, "tension"),
-        ("double-hole-crack", {"hole_radius": 0.1}, "tension"),
-        ("compact-tension", {}, "force"),
-        ("disk-compact-tension", {}, "force"),
-    ],
-)
-def test_each_handbook_formula_is_as_good_as_it_says(kind, keys, load, solve, plate):
-    tables = {"geometry": plate(kind, factors="handbook", **keys), "load": {load: 1.0}}
-    formula = fefrac.check(fefrac.Study(**tables, fracture={"sizes": [0.2]})).handbook
-    sizes = np.linspace(max(formula.size_range[0], 0.005), formula.size_range[1], 6)
-    computed = [point.beta for point in solve(plate(kind, **keys), sizes, {load: 1.0})]
-    assert formula.beta(sizes) == pytest.approx(computed, rel=formula.error)

@@ -46,7 +46,7 @@ def test_cycle_I(tmf, agrees):
     rates = [each.rate for each in result.tmf.rates]
     agrees("TMF Cycle I, three rates", rates, [1.17712e-6, 5.50987e-6, 1.56907e-5], 1e-3)
     assert result.tmf.rates[1].rate_at_peak_temperature == pytest.approx(1.09e-2 * 3e-3**1.22)
-    assert result.warnings == ()
+    assert ["Small cracks" in text for text in result.warnings] == [True]
 
 
 def test_the_shared_study(shared):
@@ -144,7 +144,7 @@ def test_smooth_constants_with_a_singular_integrand(tmf):
     assert found.rate == pytest.approx(quad(slope, 0, peak)[0], rel=1e-4)
 
 
-def test_spreads_that_follow_from_the_tables(tmf, agrees):
+def test_spreads_that_follow_from_the_tables(tmf, agrees, record_property):
     spreads = {each.parameter: each.spread for each in tmf(spread=True).tmf.ranking}
     agrees(
         "Isothermal spread of ΔKε and simple COD",
@@ -152,6 +152,11 @@ def test_spreads_that_follow_from_the_tables(tmf, agrees):
         [5, 15],
         0.1,
     )
+    # The rest need cyclic data that the report does not print, and are far from its figures.
+    derived = {"stress-intensity": 100, "delta-J": 7, "cod-shih": 1.5, "cod-mcmeeking": 1.5}
+    misses = np.exp(np.abs(np.log([spreads[name] / each for name, each in derived.items()])))
+    record_property("Isothermal spread of the other four, factor", f"{misses.max():.2f} | 6")
+    assert misses.max() < 6
     assert list(spreads.values()) == sorted(spreads.values()) and len(spreads) == 6
 
 

@@ -119,6 +119,11 @@ def correlate_tests(
                 f"{definition.label} is zero for the elastic test at {test.temperature:.4g} °C"
             )
         n, log_C = np.polyfit(np.log(X), np.log(test.rate), 1).tolist()
+        if n <= 0:
+            raise InputError(
+                f"the rates of the test at {test.temperature:.4g} °C do not rise with "
+                f"{definition.label}, so it gives no law; check it, or use another parameter"
+            )
         laws.append(UsedLaw(test.temperature, test.strain_range, float(np.exp(log_C)), n, False))
         ends.append(np.array([X.min(), X.max()]))
     return _correlation(parameter, laws, ends)

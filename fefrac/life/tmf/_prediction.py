@@ -8,6 +8,7 @@ from scipy.integrate import cumulative_simpson
 
 from fefrac._notes import Notes
 from fefrac.errors import InputError
+from fefrac.life._reviews import review_small
 from fefrac.life.tmf._inputs import Tmf, TmfLoop, TmfRate, TmfResult, UsedLaw
 from fefrac.life.tmf._laws import families_of
 from fefrac.life.tmf._parameters import PARAMETERS, CyclicMaterial, Rise, rise_of
@@ -40,8 +41,10 @@ class Predictor:
         if self.stressed:
             stress, settled = settled_stress(self.material.behaviour(), path)
             if not settled:
-                tell = self.notes.warn if self.stage._needs_stress else self.notes.assume
-                tell("The stress loop still drifts after 12 cycles; the last is assumed to hold.")
+                self.notes.warn(
+                    "The stress loop still drifts after 12 cycles; the last is used"
+                    + ("." if self.stage._needs_stress else ", though only in the plots.")
+                )
         rows = zip(path.strain, stress, path.temperature, strict=True)
         return stress, [rise_of(self.material, *row, self.stage.reversal) for row in rows]
 
@@ -125,7 +128,7 @@ def predict(
     predictor: Predictor,
     mission: Sequence[tuple[Paths, float]],
     beta: Callable[[np.ndarray], np.ndarray],
-    beta_error: float | None,
+    beta_errors: Callable[[np.ndarray], np.ndarray] | None,
 ) -> TmfResult:
     """The mission's mean rate and life, beside those at each cycle's peak temperature."""
     stage, total = predictor.stage, sum(count for _, count in mission)
@@ -156,6 +159,7 @@ def predict(
     result = TmfResult(
         parameter=stage.parameter, rates=rates, laws=tuple(predictor.laws), loops=tuple(loops)
     )
+    review_small(float(smallest[0]), predictor.notes)
     if not len(along):
         return result
     _, _, mean, peak, strains = table[:, len(asked) :]
@@ -165,13 +169,17 @@ def predict(
             f"{PARAMETERS[stage.parameter].label} is zero in this cycle, so it predicts no growth."
         )
         return result
-    power = (PARAMETERS[stage.parameter].power or 0) * max(law.n for law in predictor.laws)
+    error = None
+    if beta_errors is not None:  # a rate goes as a power of β, so a lower β changes it most
+        power = (PARAMETERS[stage.parameter].power or 0) * max(law.n for law in predictor.laws)
+        slower = _life(along, mean / (1 + beta_errors(along)) ** power)
+        error = None if slower is None else float(slower[-1] / cycles[-1] - 1)
     history = {"a": along, "cycles": cycles, "strain_intensity": strains}
     return replace(
         result,
         cycles=float(cycles[-1]),
         missions=float(cycles[-1]) / total,
         cycles_at_peak_temperature=None if at_peak is None else float(at_peak[-1]),
-        error=None if beta_error is None else power * beta_error,
+        error=error,
         history=history if at_peak is None else history | {"cycles_at_peak_temperature": at_peak},
     )

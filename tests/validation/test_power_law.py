@@ -1,0 +1,65 @@
+"""The HRR field, EPRI's h₁ and a penny crack in a power-law solid."""
+
+import math
+
+import pytest
+
+import fefrac
+from fefrac.fracture._hrr import hrr_field
+
+
+def plastic(geometry, load, a, n):
+    material = {"modulus": 2e5, "poisson": 0.3, "ramberg_osgood": {"stress": 400.0, "n": n}}
+    stage = {"sizes": [a], "behaviour": "fully-plastic", "tolerance": 0.015}
+    return fefrac.run(fefrac.Study(geometry=geometry, material=material, load=load, fracture=stage))
+
+
+def test_hutchinson_s_integral(agrees):
+    """J. Mech. Phys. Solids 16 (1968), second-hand."""
+    found = [[hrr_field(n, thin).I_n for n in (3, 5, 9, 13)] for thin in (False, True)]
+    published = [[5.51, 5.01, 4.60, 4.40], [3.86, 3.41, 3.03, 2.87]]
+    agrees("HRR field, Hutchinson's Iₙ at n = 3 to 13", found, published, 0.005)
+
+
+def test_the_opening_of_a_linear_solid_is_the_elastic_parabola_s():
+    openings = [hrr_field(1, thin).opening for thin in (False, True)]
+    assert openings == pytest.approx([12 / math.pi, 16 / math.pi], rel=5e-3)
+
+
+def test_a_compact_specimen_gives_shih_s_d_n_and_epri_s_h1(agrees):
+    body = {"type": "compact-tension", "width": 0.05, "thickness": 0.001, "state": "plane-strain"}
+    result = plastic(body, {"force": 2.361e-3}, 0.025, 10)
+    (point,) = result.fracture
+    agrees("Shih's dₙ, n = 10", point.d_n, 0.5, 0.005)
+    agrees("EPRI h₁, C(T), n = 10", point.h1_epri, 0.461, 0.05)
+    hinge = (math.sqrt(10) - 3) * 0.025 * 0.001 * 400
+    assert (point.P0_epri, point.P0) == pytest.approx((1.455 * hinge, 1.1547 * hinge), rel=1e-3)
+    assert point.h1 * (point.P0_epri / point.P0) ** 11 == pytest.approx(point.h1_epri)
+    assert any("1.455" in text and "net section" in text for text in result.assumptions)
+
+
+@pytest.mark.parametrize("kind", ["edge-crack", "centre-crack", "double-edge-crack"])
+@pytest.mark.parametrize("state", ["plane-stress", "plane-strain"])
+def test_h1_of_a_linear_solid_follows_from_K(kind, state, plate):
+    """EPRI's own definitions of P₀ and ℓ, for a/b = ½ with b the width that one crack cuts."""
+    b, thin = 1.0 if kind == "edge-crack" else 0.5, state == "plane-stress"
+    (point,) = plastic(plate(kind, state=state), {"tension": 1.0}, b / 2, 1).fracture
+    limit, length = {
+        "edge-crack": ((1.072 if thin else 1.455) * (math.sqrt(2) - 1) / 2, b / 4),
+        "centre-crack": (0.5 if thin else 1 / math.sqrt(3), b / 4),
+        "double-edge-crack": (1 / math.sqrt(3) if thin else 0.815, b / 2),
+    }[kind]
+    expected = point.K_I**2 * (1 if thin else 0.75) * limit**2 / length
+    assert point.h1_epri == pytest.approx(expected, rel=0.02)
+
+
+@pytest.mark.parametrize("n", [1, 5])
+def test_a_penny_crack_takes_the_von_mises_stress_of_a_bar(n, agrees):
+    """He and Hutchinson's J = (6/π)(1 + 3/n)^−½ σₑεₑa, which is exact at n = 1."""
+    corners = [[0, -40], [40, -40], [40, 40], [0, 40]]
+    body = {"type": "outline", "unit": "mm", "points": corners, "state": "axisymmetric"}
+    body["crack"] = {"start": [0, 0], "direction": 0}
+    ends = [{"edge": corners[:2], "y": -400.0}, {"edge": corners[2:], "y": 400.0}]
+    (point,) = plastic(body, {"tractions": ends}, 1e-3, n).fracture
+    expected = 6 / math.pi / math.sqrt(1 + 3 / n)
+    agrees(f"He-Hutchinson penny crack, n = {n}", point.plastic_factor, expected, 0.01 * n)
