@@ -184,11 +184,11 @@ class ShapeTable(ShapeFactor):
     @classmethod
     def load(cls, path: StrPath, aspect: float = 1.0) -> "ShapeTable":
         """Read a table that `save` wrote."""
-        betas = [_Column((name,), "fraction") for name in ("beta", "beta_surface")]
-        betas += [_Column((name,), "fraction", optional=True) for name in _LOWEST]
-        table = _read_table(Path(path), [SIZE_COLUMN, _Column(("c",), "length"), *betas])
+        wanted = [_Column((name,), "fraction") for name in ("beta", "beta_surface")]
+        wanted += [_Column((name,), "fraction", optional=True) for name in _LOWEST]
+        table = _read_table(Path(path), [SIZE_COLUMN, _Column(("c",), "length"), *wanted])
         a, c = table["a"], table["c"]
-        values = [table[each.name] for each in betas if each.name in table.found]
+        values = [table[each.name] for each in wanted if each.name in table.found]
         with _in_file(path):
             notes = _check_format(table.notes, newest=1)
             with _at("# room for a, # room for c"):
@@ -203,8 +203,8 @@ class ShapeTable(ShapeFactor):
             grid[row, column] = np.transpose(values)
             error, source = saved_error(notes), notes.pop("source", Path(path).name)
             keys = {"aspect": aspect, "error": error, "source": source, "provenance": notes}
-            keys["lowest"] = grid[..., 2:] if len(values) > 2 else None
-            return cls(shares, aspects, grid[..., :2], (depth, surface), **keys)  # type: ignore[arg-type]
+            betas, lowest = grid[..., :2], grid[..., 2:] if len(values) > 2 else None
+            return cls(shares, aspects, betas, (depth, surface), lowest=lowest, **keys)  # type: ignore[arg-type]
 
 
 def _levels(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -112,7 +112,7 @@ def analyse(problem: Problem, a: float, tolerance: float) -> FractureResult:
     )
 
 
-def _growth_values(problem: Problem, a: float, found: Refined) -> dict[str, float]:
+def _growth_values(problem: Problem, a: float, found: Refined) -> dict[str, Any]:
     if not (problem.body._as_sheet() or "surface end" in found.driving.weights):
         return {}
     ends = growth_K(problem, a, found)[found.worst].tolist()

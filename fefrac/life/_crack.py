@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -56,17 +57,18 @@ class Crack:
     def _loads(self, *sizes: np.ndarray) -> list[np.ndarray]:
         """The highest, the lowest and the steady K, each as (tip, size)."""
         a, scale = sizes[0], self.stress * np.sqrt(np.pi * sizes[0])
-        high, low = (
-            each and scale * (each._betas(*sizes) if len(sizes) > 1 else each.beta(a)[None])  # type: ignore[attr-defined]
-            for each in (self.factor, self.factor.lowest)
-        )
-        assert high is not None
+
+        def K(factor: Any) -> np.ndarray:
+            return scale * (factor._betas(*sizes) if len(sizes) > 1 else factor.beta(a)[None])
+
+        high = K(self.factor)
+        low = K(self.factor.lowest) if self.factor.lowest else high
         steady = self.steady(a)[None]
         if self.doubt:
             gain = (1 + self.factor._errors(*sizes)) ** self.doubt
-            high, low = gain * high, None if low is None else gain * low
+            high, low = gain * high, gain * low
             steady = steady + self.doubt * self.steady_error * np.abs(steady)
-        return [high, high if low is None else low, steady]
+        return [high, low, steady]
 
     def terms(self, fronts: np.ndarray) -> np.ndarray:
         """A row for each of `fronts`: K under the load, the steady K and the net-section share."""

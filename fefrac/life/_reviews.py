@@ -135,7 +135,7 @@ def review_interaction(problem: LifeProblem, path: Path, notes: Notes) -> None:
         return
     typical = np.abs(path.cycles_of(levels[:, [np.ptp(levels[:2], axis=0).argmax()]]).K_max).mean()
     rates = law.rate(0.5 * typical, [0.0, 0.3])
-    if model._acts_on_ratio and rates[0] > 0 and np.isclose(*rates, rtol=1e-9, atol=0):
+    if model._acts_on_ratio and rates[0] > 0 and math.isclose(*rates.tolist()):
         notes.warn(
             f'growth.interaction "{model.type}" retards by lowering R, which the "{law.type}" law '
             "ignores: it retards nothing but what it pushes below zero. Use a law in R, such as "

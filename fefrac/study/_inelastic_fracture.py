@@ -55,7 +55,7 @@ def _specimen(setup: Setup) -> LoadedSpecimen:
         hardening = (
             material.curve("hardening") if creep else required(material, "hardening", purpose)
         )
-        behaviour = replace(behaviour, hardening=hardening, creep=creep)  # type: ignore[arg-type]
+        behaviour = replace(behaviour, hardening=hardening, creep=creep)
     elif stage.behaviour == "ramberg-osgood":
         behaviour = replace(behaviour, deformation=required(material, "ramberg_osgood", purpose))
         if history.repeat:

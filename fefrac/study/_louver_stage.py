@@ -29,7 +29,7 @@ def _behaviour(setup: Setup) -> Behaviour:
     creep = material.curve("creep")
     if creep is None:
         setup.notes.assume("With no creep law given, the liner is assumed not to creep.")
-    return replace(elastic, hardening=required(material, "hardening", "the louver"), creep=creep)  # type: ignore[arg-type]
+    return replace(elastic, hardening=required(material, "hardening", "the louver"), creep=creep)
 
 
 def check(setup: Setup) -> None:

@@ -341,7 +341,7 @@ class Setup:
     def stress_concentration(self) -> tuple[float, float]:
         """Kt on the gross stress at the crack's origin, at its two extremes; the larger first."""
         high, low = uncracked_stress(self.problem).tolist()
-        return (high / self.stress, low / self.stress)[:: 1 if abs(high) >= abs(low) else -1]  # type: ignore[return-value]
+        return (high / self.stress, low / self.stress)[:: 1 if abs(high) >= abs(low) else -1]
 
     @property
     def has_history(self) -> bool:

@@ -155,7 +155,7 @@ def run(setup: Setup, work: Work, result: Result) -> Result:
         return result
     material, width = _cyclic_material(setup, work), _width(setup)
     curve = setup.material.curve
-    given: tuple = curve("isothermal_laws") or ()  # type: ignore[assignment]
+    given: tuple = curve("isothermal_laws") or ()
     beta = factor.beta if factor else partial(np.full_like, fill_value=EDGE_FACTOR)
     records = [(test, *read_test(setup, test)) for test in stage.tests or ()]
     tests = [

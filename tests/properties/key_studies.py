@@ -495,7 +495,7 @@ STUDIES = {
     },
 }
 STUDIES = copy.deepcopy(STUDIES)
-COSTLY = {"shape table", "louver"}
+COSTLY = {"shape table", "louver", "wall"}
 
 
 def _square(name, rows, layers, shift):

@@ -248,13 +248,14 @@ MAY_NOT_MATTER = {
     "a limit that is not reached": """Growth.max_cycles Properties.toughness Clip.min
         Properties.yield_strength Growth.thickness_effect Properties.thickness_effect
         ThresholdLaw.threshold ThresholdLaw.thresholds RateTable.ratio SinhLaw.ratio
-        Properties.hardening Bilinear.yield_stress Bilinear.slope Gripped.ends""",
+        Fracture.contact Properties.hardening Bilinear.yield_stress Bilinear.slope Gripped.ends""",
     "a load that never opens the crack, or is edited out": """Block.max Block.min Block.cycles
         Block.hold Block.hold_at_min Mission.ground Scale.offset Willenborg.clip_minimum
         RangeLaw.compression""",
     "the same cycles, counted either way": "Spectrum.counting Spectrum.ground",
     "K under a given stress does not depend on it": """Plate.thickness Plate.state Figure.thickness
-        ImportedMesh.thickness Properties.modulus Properties.poisson Temperature.reference""",
+        ImportedMesh.thickness Properties.modulus Properties.poisson Temperature.reference
+        Properties.conductivity""",
     "the study gives all that the library would": "Material.name",
     "it lies outside the body, or on held nodes": """Vertex.fillet Vertex.through Load.tractions
         Load.forces""",
