@@ -127,6 +127,8 @@ def solve(
     if solid:
         check_memory(mesh.points.size)
     cells, loads = Cells.of(mesh), loading(mesh)
+    if nearby:  # a free body must be steadied at the same nodes, or its factors do not fit
+        loads = replace(loads, held=nearby.conditions.held)
     local = elastic.at(None if temperature is None else cells.value(temperature))
     basis, imposed = loads.basis, loads.means @ loads.imposed
     pattern = nearby._pattern if nearby else Pattern(cells.nodes, count)

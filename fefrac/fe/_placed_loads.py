@@ -121,7 +121,7 @@ def _steadied(mesh: CrackedMesh, held: np.ndarray, forces: np.ndarray) -> None:
     weighted = np.linalg.norm(forces, axis=1).repeat(mesh.dimension)[:, None] * free
     forces -= (weighted @ np.linalg.lstsq(free.T @ weighted, drive)[0]).reshape(forces.shape)
     far = np.repeat(mesh.front.distance >= min(1, np.median(mesh.front.distance)), mesh.dimension)
-    # A fixed jitter breaks ties, so that a slightly moved mesh is held at the same nodes.
+    # A fixed jitter breaks ties, so that rounding does not choose the nodes.
     fitness = free.T * far * np.random.default_rng(0).uniform(0.5, 1, len(far))
     held.flat[linalg.qr(fitness, mode="r", pivoting=True)[1][: free.shape[1]]] = True
 

@@ -58,14 +58,15 @@ def along_profiles(
 ) -> Layer | None:
     """Layers round the corners of piecewise linear profiles; None if they are all straight.
 
-    The thinnest is the distance in which the steepest slope would cover the whole span.
+    The thinnest is a tenth of the distance in which the steepest slope would cover the whole span:
+    an element across a corner has an error that does not fall steadily as it shrinks.
     """
     tables = [table for table in map(columns, profiles) if table.shape[1] > 2]
     slopes = [np.diff(T) / np.diff(x) for x, T in tables]
     steepest = max((np.abs(each).max() for each in slopes), default=0.0)
     if not steepest:
         return None
-    thickness = max(np.ptp(T) for _, T in tables) / steepest / 2
+    thickness = max(np.ptp(T) for _, T in tables) / steepest / 10
     knots = np.concatenate([x[1:-1] for x, _ in tables])
     turns = np.concatenate([np.abs(np.diff(each)) for each in slopes]) / steepest
     # Corners within one thickness act as one, and many snapshots as one profile.

@@ -159,13 +159,15 @@ def estimated_error(values: list[np.ndarray], wary: bool = False) -> np.ndarray:
     change; 0.7 of it holds even if they gain only 2.5 times. An eighth of the change before that
     guards against two meshes that agree by chance. Two values have no such guard, so their whole
     difference counts, twice. Where that rate is not assured, `wary` sums the changes to come at
-    the rate that was seen, up to that of a first-order method.
+    the rate that was seen, up to that of a first-order method, and guards with a third.
     """
     changes = np.abs(np.diff(values[-3:], axis=0))
     if len(changes) == 1:
         return 2 * changes[0]
     rate = (changes[1] / changes[0].clip(min=1e-300)).clip(max=2 / 3) if wary else 0.0
-    return np.maximum(np.maximum(0.7, rate / (1 - rate)) * changes[1], changes[0] / 8)
+    return np.maximum(
+        np.maximum(0.7, rate / (1 - rate)) * changes[1], changes[0] / (3 if wary else 8)
+    )
 
 
 @dataclass(frozen=True)
@@ -217,13 +219,15 @@ def refined(
                 raise
             continue  # the coarsest mesh can be too coarse for a curved body
         history.append(K[-1])
-        if len(history) < (2 if tolerance >= _LOOSE or driving.solution.mesh.finest else 3):
+        mesh = driving.solution.mesh
+        two_will_do = mesh.finest or (tolerance >= _LOOSE and not (wary and mesh.dimension == 2))
+        if len(history) < (2 if two_will_do else 3):
             continue
         scale = np.maximum(np.abs(K[-1]), max(floor, 0.5 * np.abs(K[-1]).max(), 1e-300))
         error = float((np.maximum(estimated_error(history, wary), np.ptp(K, axis=0)) / scale).max())
         if error <= tolerance or level == problem.body._levels[-1]:
             break
-        if driving.solution.mesh.dimension == 3 and len(history) >= 3:
+        if mesh.dimension == 3 and len(history) >= 3:
             # At best a level cuts the error 6 times, for 3.5 times the unknowns.
             check_memory(
                 round(driving.solution.dofs * 3.5 ** math.ceil(math.log(error / tolerance, 6)))
