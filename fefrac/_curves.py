@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import BeforeValidator
 
+from fefrac._places import at_key
 from fefrac._schema import positive, read_quantity
-from fefrac.errors import InputError, _at
+from fefrac.errors import InputError
 
 Curve = float | tuple[tuple[float, float], ...]
 
@@ -31,7 +32,7 @@ def _read_curve(value: Any, kind: str, check: Callable[[float], float], against:
         return check(read_quantity(value, kind))
     pairs: dict[float, float] = {}
     for index, pair in enumerate(value or [None]):
-        with _at(f"[{index}]"):
+        with at_key(f"[{index}]"):
             if not isinstance(pair, list | tuple) or len(pair) != 2:
                 raise InputError(f"must be a pair, [{against}, value]")
             place = read_quantity(pair[0], against)

@@ -13,7 +13,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from fefrac.errors import InputError, _in_file
+from fefrac._places import in_file
+from fefrac.errors import InputError
 
 StrPath = str | os.PathLike[str]
 
@@ -69,7 +70,7 @@ def _encoding(start: bytes) -> str:
 @contextmanager
 def readable(path: Path) -> Iterator[None]:
     """Inside, a failure to read `path` is an InputError, and every InputError names a file."""
-    with _in_file(path):
+    with in_file(path):
         if "\0" in str(path):
             raise InputError("cannot be read; check the path")
         try:

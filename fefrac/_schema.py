@@ -18,11 +18,17 @@ from pydantic import (
 )
 from pydantic._internal._model_construction import ModelMetaclass
 
-from fefrac.errors import InputError, _suggest, _under
-from fefrac.units import _finite, _missing_unit, _scale_and_zero, quantity
+from fefrac._places import suggest, under_key
+from fefrac._quantities import finite_number, missing_unit, scale_and_zero
+from fefrac.errors import InputError
+from fefrac.units import quantity
 
 # The folder of the file being read, or None for a call from Python.
 _folder: ContextVar[Path | None] = ContextVar("folder", default=None)
+
+
+# Marks a field of a result that is for Python alone.
+NOT_IN_JSON = {"json": False}
 
 
 @contextmanager
@@ -41,8 +47,8 @@ def beside_study(path: str | Path) -> Path:
 
 def read_quantity(value: Any, kind: str) -> float:
     if type(value) in (int, float) and kind != "fraction" and _folder.get() is not None:
-        _finite(value)
-        raise _missing_unit(value, kind)
+        finite_number(value)
+        raise missing_unit(value, kind)
     return quantity(value, kind)
 
 
@@ -71,8 +77,8 @@ def _without_unit(value: Any) -> Any:
     return value
 
 
-def _unit_of(kind: str) -> AfterValidator:
-    return AfterValidator(lambda unit: _scale_and_zero(unit, kind) and unit)
+def unit_of(kind: str) -> AfterValidator:
+    return AfterValidator(lambda unit: scale_and_zero(unit, kind) and unit)
 
 
 Number = Annotated[float, _measured("fraction")]
@@ -89,11 +95,11 @@ Frequency = Annotated[float, _measured("frequency"), Field(gt=0)]
 Angle = Annotated[float, _measured("angle")]
 AngularSpeed = Annotated[float, _measured("angular speed")]
 SignedIntensity = Annotated[float, _measured("stress intensity")]
-StressUnit = Annotated[str, _unit_of("stress")]
-RateUnit = Annotated[str, _unit_of("growth rate")]
-IntensityUnit = Annotated[str, _unit_of("stress intensity")]
-LengthUnit = Annotated[str, _unit_of("length")]
-TemperatureUnit = Annotated[str, _unit_of("temperature")]
+StressUnit = Annotated[str, unit_of("stress")]
+RateUnit = Annotated[str, unit_of("growth rate")]
+IntensityUnit = Annotated[str, unit_of("stress intensity")]
+LengthUnit = Annotated[str, unit_of("length")]
+TemperatureUnit = Annotated[str, unit_of("temperature")]
 Coordinate = Annotated[Number, BeforeValidator(_without_unit)]
 Distance = Annotated[Coordinate, AfterValidator(positive)]
 Coordinates = tuple[Coordinate, Coordinate]
@@ -141,14 +147,14 @@ def _as_input_error(invalid: ValidationError, data: Any) -> InputError:
         error = context["error"]
     elif first["type"] == "union_tag_invalid":
         tag = context["tag"][:60]
-        error = InputError(f'unknown type "{tag}"; {_suggest(tag, tags)}', "type")
+        error = InputError(f'unknown type "{tag}"; {suggest(tag, tags)}', "type")
     elif first["type"] == "union_tag_not_found":
         error = InputError(_PROBLEMS["missing"], "type")
     elif first["type"] in _PROBLEMS:
         error = InputError(_PROBLEMS[first["type"]].format(**context))
     else:
         error = InputError(first["msg"].replace("Input should", "must"))
-    return _under(error, _key(first["loc"], data))
+    return under_key(error, _key(first["loc"], data))
 
 
 _Built = TypeVar("_Built")
@@ -173,8 +179,9 @@ class Model(BaseModel, metaclass=_RaisesInputError):
     def _known_keys(cls, data: Any) -> Any:
         for key in data if isinstance(data, Mapping) else ():
             if key not in cls.model_fields:
-                raise InputError(f"unknown key; {_suggest(key, cls.model_fields)}", str(key)[:60])
+                raise InputError(f"unknown key; {suggest(key, cls.model_fields)}", str(key)[:60])
         return data
 
-    def _given(self, *keys: str) -> list[str]:
-        return [key for key in keys if getattr(self, key) is not None]
+
+def given_keys(model: Model, *keys: str) -> list[str]:
+    return [key for key in keys if getattr(model, key) is not None]

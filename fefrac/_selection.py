@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from fefrac._schema import Coordinate, Edge, Model
+from fefrac._schema import Coordinate, Edge, Model, given_keys
 from fefrac.errors import InputError
 
 HoleNumber = Annotated[int, Field(ge=1, strict=True)]
@@ -32,7 +32,7 @@ class Selection(Model):
 
     @model_validator(mode="after")
     def _one_way(self) -> Self:
-        if len(self._given("edge", "hole", "set", "at")) != 1:
+        if len(given_keys(self, "edge", "hole", "set", "at")) != 1:
             raise InputError(
                 "needs one of edge and hole (for an outline), or set and at (for a mesh)"
             )

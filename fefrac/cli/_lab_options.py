@@ -27,11 +27,11 @@ class Output:
 
     def write(self, subject: Any, folder: str, inputs: tuple[Path, ...] = (), **keys: Any) -> Path:
         from fefrac.report import lab
-        from fefrac.report._document import _earlier_files
+        from fefrac.report._document import earlier_files
 
         target = self.output or Path(folder)
         for file in inputs:
-            if file.resolve().parent == target.resolve() and file.name in _earlier_files(target):
+            if file.resolve().parent == target.resolve() and file.name in earlier_files(target):
                 raise InputError(
                     f"holds {file.name}, which this would replace; choose another", "--output"
                 )

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import App, Parameter
 
+from fefrac._places import in_file
 from fefrac.cli._lab_options import (
     NO_RATE_OPTIONS,
     USUAL_OUTPUT,
@@ -13,7 +14,7 @@ from fefrac.cli._lab_options import (
     RateOptions,
 )
 from fefrac.cli._terminal import progress_bar
-from fefrac.errors import InputError, _in_file
+from fefrac.errors import InputError
 
 reduce = App(name="reduce", help="Reduce a test record to rates, a threshold or a toughness.")
 
@@ -127,7 +128,7 @@ def rates(
     keys = {key: value for key, value in specimen._sheet().items() if key in asdict(load)}
     keys |= {key: value for key, value in asdict(load).items() if value is not None}
     control, records = lab.Control(**keys), lab.read_records(file, body, **asdict(units))
-    with _in_file(file):
+    with in_file(file):
         reduction = lab.reduce_rates(records, body, control, method=method, increment=increment)
     if "max_force" in keys and load.max_force is None:
         note = (
@@ -150,7 +151,7 @@ def threshold(
     from fefrac import lab
 
     data = table.read(file)
-    with _in_file(file):
+    with in_file(file):
         if len(set(data.test)) > 1:
             raise InputError("holds several tests or ratios; give one at a time")
         if (found := lab.threshold(data.delta_K, data.rate)) is None:

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from cyclopts import Parameter
 
+from fefrac._places import in_file
 from fefrac._version import __version__
 from fefrac.cli._studies import Json, _value
-from fefrac.errors import InputError, _in_file
+from fefrac.errors import InputError
+from fefrac.loading._sequence import on_ground
 
 if TYPE_CHECKING:
     from fefrac.loading import Counted, LoadSequence
@@ -53,7 +55,7 @@ def count(
         units: For a history of stresses or forces.
     """
     from fefrac.loading import count_file
-    from fefrac.report._counts import count_summary, level_crossings, write_counts
+    from fefrac.report.chapters._counts import count_summary, level_crossings, write_counts
     from fefrac.units import quantity
 
     counted = count_file(file, method, repeating, column)
@@ -98,7 +100,7 @@ def _sequence(source: str, keys: dict[str, Any], edits: list[dict[str, Any]]) ->
             raise InputError(f'"{source}" is no file, nor one of {", ".join(get_args(Standard))}')
         return Spectrum(file=path, edits=edits, **keys).sequence()
     data = read_toml(path)
-    with _in_file(path):
+    with in_file(path):
         if not isinstance(table := data.get("spectrum"), dict):
             raise InputError("has no [spectrum] table; add one")
         if edits and isinstance(own := table.get("edits", []), list):
@@ -151,7 +153,7 @@ def spectrum(
         write_sequence(sequence, output, layout)
     flights, unit = sequence.flights, sequence.unit
     peak, valley = float(sequence.max.max()), float(sequence.min.min())
-    ground_cycles = flights if flights and sequence._ground.any() else 0.0
+    ground_cycles = flights if flights and on_ground(sequence).any() else 0.0
     if json:
         facts = {"format": 1, "version": __version__, "cycles": sequence.length, "flights": flights}
         facts |= {"ground_cycles": ground_cycles, "max": peak, "min": valley, "unit": unit}

@@ -2,7 +2,7 @@
 
 from fefrac.factors._factor import GeometryFactor
 from fefrac.factors._given import ConstantFactor, TabulatedFactor
-from fefrac.factors._shapes import ShapeFactor, ShapeTable
+from fefrac.factors._part_through import ShapeFactor, ShapeTable
 from fefrac.factors._table import FactorTable
 from fefrac.factors._weights import WeightFunction
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from fefrac.factors._expression import Expression, fit_expression, relative_scale
-from fefrac.factors._shapes import ShapeTable, size_at_share
+from fefrac.factors._part_through import ShapeTable, size_at_share
 from fefrac.factors._table import FactorTable
 
 _POWERS = (0.0, 0.5, 1.0, 1.5)  # β of a thin ligament rises as one of these

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fefrac._quantities import in_mm
 from fefrac.errors import InputError
-from fefrac.units import _mm
 
 
 def _plus(error: float, more: Callable[[np.ndarray], np.ndarray], a: np.ndarray) -> np.ndarray:
@@ -37,8 +37,8 @@ class GeometryFactor(ABC):
         outside = ~((sizes >= low * (1 - 1e-9)) & (sizes <= high * (1 + 1e-9)))
         if outside.any():
             raise InputError(
-                f"a crack of {_mm(sizes[outside].flat[0])} is outside the range of the geometry "
-                f"factor ({self.source}); use a size from {_mm(low)} to {_mm(high)}"
+                f"a crack of {in_mm(sizes[outside].flat[0])} is outside the range of the geometry "
+                f"factor ({self.source}); use a size from {in_mm(low)} to {in_mm(high)}"
             )
         return self._beta(np.clip(sizes, low, high))
 
@@ -55,11 +55,6 @@ class GeometryFactor(ABC):
             return self._local_error(*sizes)
         return np.full(np.shape(sizes[0]), self.error or 0.0)
 
-    def _add_error(self, rising: Callable[[np.ndarray], np.ndarray]) -> None:
-        """Add an error that rises with the size."""
-        self._local_error = partial(_plus, self.error or 0.0, rising)
-        self.error = float(self._local_error(np.array(self.size_range[1])))
-
     def _error_at(self, a: float) -> float | None:
         return None if self.error is None else float(self._errors(np.array(a)))
 
@@ -67,7 +62,7 @@ class GeometryFactor(ABC):
         return {"source": self.source, "error": self.error}
 
     @property
-    def _knots(self) -> np.ndarray:
+    def knots(self) -> np.ndarray:
         """Sizes where β may have a corner."""
         return np.empty(0)
 
@@ -104,3 +99,9 @@ class Formula(GeometryFactor):
         """With an error that depends on the size; `error` becomes the most that it reaches."""
         sizes = np.linspace(*self.size_range, 200)
         return replace(self, error=float(local(sizes).max()), _local_error=local)
+
+
+def add_error(factor: GeometryFactor, rising: Callable[[np.ndarray], np.ndarray]) -> None:
+    """Add an error that rises with the size."""
+    factor._local_error = partial(_plus, factor.error or 0.0, rising)
+    factor.error = float(factor._local_error(np.array(factor.size_range[1])))

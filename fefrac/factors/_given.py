@@ -6,7 +6,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from fefrac._schema import Displacement, InputPath, Model, Number, PositiveNumber
+from fefrac._schema import Displacement, InputPath, Model, Number, PositiveNumber, given_keys
 from fefrac.errors import InputError
 from fefrac.factors._factor import Formula, GeometryFactor
 from fefrac.factors._table import FactorTable, Interpolation
@@ -21,7 +21,7 @@ class ConstantFactor(Model):
     beta: PositiveNumber
 
     @property
-    def _factor(self) -> GeometryFactor:
+    def factor(self) -> GeometryFactor:
         source = f"constant β = {self.beta:g}"
         return Formula(lambda a: np.full(a.shape, self.beta), source, (0, _LARGEST_CRACK), None)
 
@@ -37,10 +37,15 @@ class TabulatedFactor(Model):
 
     @model_validator(mode="after")
     def _readable(self) -> Self:
-        if self._given("file", "sizes", "beta") not in (["file"], ["sizes", "beta"]):
+        if given_keys(self, "file", "sizes", "beta") not in (["file"], ["sizes", "beta"]):
             raise InputError("needs either file, or both sizes and beta")
-        self._factor  # noqa: B018 - a bad table is reported with the rest of the input
+        self.factor  # noqa: B018 - a bad table is reported with the rest of the input
         return self
+
+    @property
+    def factor(self) -> FactorTable:
+        """The table."""
+        return self._factor
 
     @cached_property
     def _factor(self) -> FactorTable:

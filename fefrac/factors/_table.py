@@ -9,17 +9,19 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from fefrac._files import StrPath, write_text
+from fefrac._places import at_key, in_file
+from fefrac._quantities import in_mm
 from fefrac._version import __version__
-from fefrac.errors import InputError, _at, _in_file
+from fefrac.errors import InputError
 from fefrac.factors._factor import GeometryFactor, Lowest
-from fefrac.tabular import _check_format, _Column, _format_table, _read_table
-from fefrac.units import _mm, convert, quantity
+from fefrac.tabular import Column, check_format, format_table, read_table
+from fefrac.units import convert, quantity
 
 Interpolation = Literal["linear", "spline"]
 
-SIZE_COLUMN = _Column(("a", "size", "crack size", "crack length", "crack depth"), "length")
-_BETA_COLUMN = _Column(("beta", "β", "Y", "F", "geometry factor"), "fraction")
-_LOWEST_COLUMN = _Column(("beta_lowest",), "fraction", optional=True)
+SIZE_COLUMN = Column(("a", "size", "crack size", "crack length", "crack depth"), "length")
+_BETA_COLUMN = Column(("beta", "β", "Y", "F", "geometry factor"), "fraction")
+_LOWEST_COLUMN = Column(("beta_lowest",), "fraction", optional=True)
 _SMALL_BETA = 0.02
 
 
@@ -46,7 +48,7 @@ def saved_notes(factor: GeometryFactor, provenance: Mapping[str, str]) -> dict[s
 
 def saved_error(notes: dict[str, str]) -> float | None:
     """Take the error out of a saved table's notes."""
-    with _at("# error"):
+    with at_key("# error"):
         return quantity(notes.pop("error"), "fraction") if "error" in notes else None
 
 
@@ -78,7 +80,7 @@ class FactorTable(GeometryFactor):
         self.sizes, self.betas = np.unique([sizes, betas], axis=1)
         repeated = self.sizes[1:][np.diff(self.sizes) == 0]
         if len(repeated):
-            raise InputError(f"the size {_mm(repeated[0])} has two values of beta; keep one")
+            raise InputError(f"the size {in_mm(repeated[0])} has two values of beta; keep one")
         self.interpolation, self.limit = interpolation, limit
         self.error, self.source, self.provenance = error, source, dict(provenance or {})
         self.size_range = (float(self.sizes[0]), float(self.sizes[-1]))
@@ -112,7 +114,7 @@ class FactorTable(GeometryFactor):
         return super()._json() | self._columns()
 
     @property
-    def _knots(self) -> np.ndarray:
+    def knots(self) -> np.ndarray:
         return self.sizes
 
     def save(self, path: StrPath, unit: str = "mm") -> None:
@@ -122,15 +124,15 @@ class FactorTable(GeometryFactor):
             notes["limit"] = f"{self.limit:.12g} m"
         (_, sizes), *betas = self._columns().items()
         rows = zip(convert(sizes, "length", unit), *dict(betas).values(), strict=True)
-        write_text(Path(path), _format_table([f"a [{unit}]", *dict(betas)], rows, notes))
+        write_text(Path(path), format_table([f"a [{unit}]", *dict(betas)], rows, notes))
 
     @classmethod
     def load(cls, path: StrPath) -> "FactorTable":
         """Read a saved table, or any text table with columns such as `a [mm]` and `beta`."""
-        table = _read_table(Path(path), [SIZE_COLUMN, _BETA_COLUMN, _LOWEST_COLUMN])
-        with _in_file(path):
-            notes = _check_format(table.notes, newest=1)
-            with _at("# limit"):
+        table = read_table(Path(path), [SIZE_COLUMN, _BETA_COLUMN, _LOWEST_COLUMN])
+        with in_file(path):
+            notes = check_format(table.notes, newest=1)
+            with at_key("# limit"):
                 limit = quantity(notes.pop("limit"), "length") if "limit" in notes else None
             return cls(
                 table["a"],

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
+from fefrac._quantities import in_mm
 from fefrac.errors import InputError
 from fefrac.factors._table import stretched_beta, stretched_size, unstretched_beta
-from fefrac.units import _mm
 
 # Where a weight is summed to, as √(r/L) for the distance r behind the tip on faces of length L.
 STATIONS = np.linspace(0, 1, 41)
@@ -46,7 +46,8 @@ class WeightFunction:
         low, high = self.size_range
         for size in a[~((a >= low * (1 - 1e-9)) & (a <= high * (1 + 1e-9)))][:1]:
             raise InputError(
-                f"a crack of {_mm(size)} is outside the weight function's {_mm(low)} to {_mm(high)}"
+                f"a crack of {in_mm(size)} is outside the weight function's {in_mm(low)} to "
+                f"{in_mm(high)}"
             )
         if len(self._rows) == 1:
             return np.repeat(self._rows, len(a), axis=0)
@@ -70,8 +71,8 @@ class WeightFunction:
         x, stress, rows = x[order], stress[order], self._unpacked(flat)
         if x[0] > 1e-3 * flat.min() or x[-1] < flat.max() * (1 - 1e-6):
             raise InputError(
-                f"the stress runs from {_mm(x[0])} to {_mm(x[-1])}, but the crack from 0 "
-                f"to {_mm(flat.max())}; extend it"
+                f"the stress runs from {in_mm(x[0])} to {in_mm(x[-1])}, but the crack from 0 "
+                f"to {in_mm(flat.max())}; extend it"
             )
         shares = np.diff(CubicSpline(STATIONS, rows[:, 2:], axis=1)(_FINE), axis=1)[:, ::-1]
         means = [

@@ -3,16 +3,18 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from fefrac.errors import InputError, _at
+from fefrac._schema import given_keys
+from fefrac.errors import InputError
 from fefrac.fe._quadrature import Faces
 from fefrac.geometry._body import Body
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._outline import CRACKS
-from fefrac.geometry._shape import Shape
+from fefrac.geometry._grips import Grips, check_gross_load
+from fefrac.geometry._section import CRACKS
 from fefrac.loading._load import GROSS, PLACED, Load
 
 _HELD = {"mirror-x": 0, "ligament": 1, "mirror-z": 2}  # boundary: the axis held on it
@@ -20,35 +22,33 @@ _HELD = {"mirror-x": 0, "ligament": 1, "mirror-z": 2}  # boundary: the axis held
 
 def check_load(body: Body, load: Load) -> None:
     """Refuse a load that `body` cannot take."""
-    own = isinstance(body, Shape)
-    for key in load._given(*(GROSS if own else PLACED)):
+    own = body.grips is None
+    for key in given_keys(load, *(GROSS if own else PLACED)):
         instead = (
             "tractions, pressures, forces, pins or displacements" if own else "tension or force"
         )
         raise InputError(f"does not apply to this {body.type}; use {instead}", key)
-    if load.bending:
-        with _at("bending"):
-            body._check_bending(load.bending)
-    if body._pin_centre and load._axial_key in ("tension", "strain"):
-        problem = f"a {body.type} is loaded by its pins; give force or displacement"
-        raise InputError(problem, load._axial_key)
+    if body.grips:
+        check_gross_load(body.grips, body.type, load.axial_key, load.bending or 0.0)
 
 
-def gross_tension(body: Body, load: Load) -> float:
+def gross_tension(grips: Grips, load: Load) -> float:
     """The gross axial stress of a force-controlled load, in MPa."""
-    return load.tension or (load.force or 0.0) / body._gross_area
+    return load.tension or (load.force or 0.0) / grips.area
 
 
-def gross_strain(body: Body, load: Load) -> float:
+def gross_strain(grips: Grips, load: Load) -> float:
     """The gross axial strain of a displacement-controlled load."""
-    return load.strain or (load.displacement or 0.0) / body._gauge_length
+    return load.strain or (load.displacement or 0.0) / grips.gauge_length
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Conditions:
     """Constraints and loads, each as (node, axis).
 
-    `axial` and `bending` are the nodal forces of a unit gross stress. Either `tension` is given,
+    `axial` and `bending` are the nodal forces of a unit gross stress, and `axial_force` is the
+    force P on the model that the first stands for.
+    Either `tension` is given,
     or it is whatever moves the load point by `stroke`. The `tied` nodes share one y displacement,
     and `held` ones have the `imposed` one. `other` holds all further forces, among them those of
     the `crack_pressure` and of the `body_force` per volume, a function of position.
@@ -60,15 +60,22 @@ class Conditions:
     tied: np.ndarray
     axial: np.ndarray
     bending: np.ndarray
-    tension: float
-    bending_stress: float
-    stroke: float | None
     other: np.ndarray
     imposed: np.ndarray
+    tension: float = 0.0
+    bending_stress: float = 0.0
+    stroke: float | None = None
+    axial_force: float = 1.0
     crack_pressure: float = 0.0
     body_force: Callable[[np.ndarray], np.ndarray] | None = None
     driven: np.ndarray | None = None
     straight: np.ndarray = field(default_factory=lambda: np.empty((0, 3), int))
+
+    @classmethod
+    def holding(cls, held: np.ndarray, **others: Any) -> "Conditions":
+        """With no loads and no ties, but for the `others`."""
+        none = dict.fromkeys(("axial", "bending", "other", "imposed"), np.zeros(held.shape))
+        return cls(held=held, **none | {"tied": np.empty(0, int)} | others)  # type: ignore[arg-type]
 
     @property
     def numbers(self) -> np.ndarray:
@@ -118,7 +125,7 @@ class Conditions:
 
     def load_point(self, displacement: np.ndarray) -> float:
         """The displacement that does work with the axial force, from the crack plane."""
-        return float((self.axial * displacement).sum() / self.axial[:, 1].sum())
+        return float((self.axial * displacement).sum() / self.axial_force)
 
 
 def _supports(mesh: CrackedMesh) -> np.ndarray:
@@ -160,27 +167,37 @@ def crack_forces(mesh: CrackedMesh, pressure: float) -> np.ndarray:
     return faces.loads(pressure * inward, len(mesh.points))
 
 
-def conditions(body: Body, mesh: CrackedMesh, load: Load) -> Conditions:
-    """Ends carry a uniform and a linear traction; a pin presses on its hole as cos θ."""
-    faces = Faces.of(mesh, mesh.faces["pin" if body._pin_centre else "end"])
-    traction = np.zeros_like(faces.points)
-    traction[..., 1] = 1.0
-    bending = traction * body._bending_shape(faces.points)[..., None]
-    if body._pin_centre:
-        traction[..., :2] = faces.points[..., :2] - body._pin_centre
-        traction *= traction[..., 1:2].copy()
-    axial = faces.loads(traction, len(mesh.points))
-    axial *= body._gross_area / mesh.copies / axial[:, 1].sum()
-    controlled = load._displacement_controlled
+def _grip_forces(grips: Grips, mesh: CrackedMesh, name: str) -> np.ndarray:
+    """The nodal forces on one loaded edge under a unit force: even, or from a pin as cos θ."""
+    faces = Faces.of(mesh, mesh.faces[name])
+    share = np.pad(grips.forces[name], (0, mesh.dimension - 2))
+    traction = np.broadcast_to(share, faces.points.shape)
+    if grips.pin_centre:
+        outward = np.zeros_like(faces.points)
+        outward[..., :2] = faces.points[..., :2] - grips.pin_centre
+        traction = outward * (outward @ share)[..., None]
+    forces = faces.loads(traction, len(mesh.points))
+    return forces * (share @ share) / (forces.sum(axis=0) @ share)
+
+
+def conditions(grips: Grips, mesh: CrackedMesh, load: Load) -> Conditions:
+    """A specimen's, with its planes of symmetry held."""
+    force, controlled = grips.area / mesh.copies, load.displacement_controlled
+    bending = np.zeros_like(mesh.points)
+    if grips.bending:
+        ends = Faces.of(mesh, mesh.faces["end"])
+        along = np.eye(mesh.dimension)[1]
+        bending = ends.loads(grips.bending(ends.points)[..., None] * along, len(mesh.points))
     return Conditions(
         held=_supports(mesh),
-        tied=mesh.nodes("end") if controlled or body._clamped else np.empty(0, int),
-        axial=axial,
-        bending=faces.loads(bending, len(mesh.points)),
-        tension=gross_tension(body, load),
+        tied=mesh.nodes("end") if controlled or grips.clamped else np.empty(0, int),
+        axial=force * np.sum([_grip_forces(grips, mesh, name) for name in grips.forces], axis=0),
+        axial_force=force,
+        bending=bending,
+        tension=gross_tension(grips, load),
         bending_stress=load.bending or 0.0,
-        stroke=gross_strain(body, load) * body._gauge_length / 2 if controlled else None,
+        stroke=gross_strain(grips, load) * grips.gauge_length / 2 if controlled else None,
         other=crack_forces(mesh, load.crack_pressure or 0.0),
-        imposed=np.zeros_like(axial),
+        imposed=np.zeros_like(bending),
         crack_pressure=load.crack_pressure or 0.0,
     )

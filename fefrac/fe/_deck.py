@@ -72,7 +72,7 @@ def _loading(mesh: CrackedMesh, loads: Conditions) -> Iterator[str]:
             yield from _equation([(node, 1, 1.0), (loads.tied[0], 1, -1.0)])
     elif not len(moved):
         # A pin's displacement is the weighted mean over its seat, carried by one more node.
-        moved, shares = np.array([len(mesh.points)]), loads.axial / loads.axial[:, 1].sum()
+        moved, shares = np.array([len(mesh.points)]), loads.axial / loads.axial_force
         terms = [(*place, shares[tuple(place)]) for place in np.argwhere(np.abs(shares) > 1e-12)]
         yield from ("*NODE, NSET=PIN_POINT", _line(moved[0] + 1, 0.0, 0.0, 0.0))
         yield from _equation([*sorted(terms, key=lambda term: -abs(term[2])), (moved[0], 1, -1.0)])

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from fefrac.fe._assembly import Pattern
 from fefrac.fe._conditions import Conditions
 from fefrac.fe._hooke import Elastic, stiffness
-from fefrac.fe._ordering import dissection_ranks
 from fefrac.fe._quadrature import Cells
-from fefrac.fe._solver import Solve, check_memory, factorize, solve_nearby
+from fefrac.fe.solvers._assembly import Pattern
+from fefrac.fe.solvers._factorization import Solve, check_memory, factorize, solve_nearby
+from fefrac.fe.solvers._ordering import dissection_ranks
 from fefrac.geometry._cracked_mesh import CrackedMesh
 
 Loading = Callable[[CrackedMesh], Conditions]

@@ -14,10 +14,10 @@ from scipy import sparse
 
 from fefrac._curves import Curve, evaluate
 from fefrac.errors import AnalysisError
-from fefrac.fe._assembly import assembled
-from fefrac.fe._ordering import dissection_ranks
 from fefrac.fe._quadrature import Cells, Faces, scatter
-from fefrac.fe._solver import Solve, factorize
+from fefrac.fe.solvers._assembly import assembled
+from fefrac.fe.solvers._factorization import Solve, factorize
+from fefrac.fe.solvers._ordering import dissection_ranks
 from fefrac.geometry._cracked_mesh import CrackedMesh
 
 STEFAN_BOLTZMANN = 5.670374419e-14  # MW/(m² K⁴)

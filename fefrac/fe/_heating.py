@@ -8,14 +8,23 @@ from functools import partial
 import numpy as np
 
 from fefrac._curves import columns, evaluate
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac._quantities import in_mm
+from fefrac._schema import given_keys
+from fefrac.errors import InputError
 from fefrac.fe._heat import Conduction, Conductor, Pace, Surface, ages, at_times, in_time
 from fefrac.fe._thermal_layers import Layer, along_profiles, below_surface, depth_below
 from fefrac.geometry._body import Body
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._sampling import sampled
-from fefrac.loading._temperature import PROFILES, HeatBoundary, Temperature, _Distribution
-from fefrac.units import _mm
+from fefrac.geometry.files._sampling import sampled
+from fefrac.loading._temperature import (
+    PROFILES,
+    HeatBoundary,
+    Temperature,
+    TemperatureForms,
+    part_of,
+    stated_temperatures,
+)
 
 _PACE = 0.5  # of a step's age, on a body's coarsest mesh; each level halves it
 _SETTLED = 1e-4  # of the span: the change over the second half of a transient that has ended
@@ -23,17 +32,17 @@ _LONGEST = 1e12  # s
 _SAMPLES = 64  # of a history that has no memory
 
 
-def _distributed(body: Body, points: np.ndarray, given: _Distribution) -> np.ndarray:
+def _distributed(body: Body, points: np.ndarray, given: TemperatureForms) -> np.ndarray:
     if given.uniform is not None:
         return np.full(len(points), given.uniform)
-    (key,), available = given._given(*PROFILES), body._coordinates(points)
+    (key,), available = given_keys(given, *PROFILES), body.coordinates(points)
     if key not in available:
         raise InputError(f"does not apply to a {body.type}; use {' or '.join(available)}", key)
     at, places = available[key], columns(getattr(given, key))[0]
     slack = 1e-3 * np.ptp(at)
     if len(places) > 1 and (at.min() < places[0] - slack or at.max() > places[-1] + slack):
         raise InputError(
-            f"must cover the body, from {_mm(max(at.min(), 0))} to {_mm(at.max())}", key
+            f"must cover the body, from {in_mm(max(at.min(), 0))} to {in_mm(at.max())}", key
         )
     return evaluate(getattr(given, key), at)
 
@@ -55,14 +64,14 @@ class Heating:
 
     @property
     def stated(self) -> np.ndarray:
-        return self.temperature._stated if self.samples is None else self.samples[1]
+        return stated_temperatures(self.temperature) if self.samples is None else self.samples[1]
 
-    def _surface(self, body: Body, mesh: CrackedMesh, given: HeatBoundary) -> Surface:
+    def surface(self, body: Body, mesh: CrackedMesh, given: HeatBoundary) -> Surface:
         held = given.temperature is not None
         return Surface(
             None
             if given.on == "faces" and mesh.dimension == 2 and not mesh.axisymmetric
-            else body._surface(mesh, given.on, given._part),
+            else body.surface(mesh, given.on, part_of(given)),
             in_time((given.temperature if held else given.ambient) or 0.0),
             in_time(given.film or 0.0),
             in_time(given.flux or 0.0),
@@ -73,8 +82,8 @@ class Heating:
     def _surfaces(self, body: Body, mesh: CrackedMesh) -> list[Surface]:
         surfaces = []
         for index, boundary in enumerate(self.temperature.boundaries or ()):
-            with _at(f"temperature.boundaries[{index}]"):
-                surfaces.append(self._surface(body, mesh, boundary))
+            with at_key(f"temperature.boundaries[{index}]"):
+                surfaces.append(self.surface(body, mesh, boundary))
         return surfaces
 
     @property
@@ -95,7 +104,7 @@ class Heating:
         """The least age of any of `times` in a heat transient; infinite if none is in one."""
         if self.temperature.initial is None:
             return math.inf
-        return float(ages(times[times > 0], self.temperature._corners).min(initial=math.inf))
+        return float(ages(times[times > 0], self.temperature.corner_times).min(initial=math.inf))
 
     def _fin_length(self, mesh: CrackedMesh) -> float:
         """√(kt/2h): how far an edge's temperature reaches into a sheet whose faces are cooled."""
@@ -120,29 +129,29 @@ class Heating:
             return [below_surface(lambda on: depth_below(on, np.vstack(heated(on))), thickness)]
         found = (
             along_profiles(
-                partial(lambda key, on: body._coordinates(on.points)[key], key),
+                partial(lambda key, on: body.coordinates(on.points)[key], key),
                 [getattr(each, key) or 0.0 for each in (given, *(given.history or ()))],
             )
-            for key in body._coordinates(mesh.points)
+            for key in body.coordinates(mesh.points)
         )
         return [layer for layer in found if layer]
 
     def _march(
         self, body: Body, mesh: CrackedMesh, stops: np.ndarray, level: int, age: float
     ) -> Iterator[tuple[float, np.ndarray]]:
-        share, given = _PACE / 2 ** max(level - body._levels[0], 0), self.temperature
+        share, given = _PACE / 2 ** max(level - body.meshing.levels[0], 0), self.temperature
         pace, start = (
             Pace(share, share * min(age, _LONGEST) / 4),
             np.full(len(mesh.points), given.initial),
         )
-        return self._conduction(body, mesh).march(start, stops, given._corners, pace)
+        return self._conduction(body, mesh).march(start, stops, given.corner_times, pace)
 
     def _snapshots(self, body: Body, mesh: CrackedMesh, times: np.ndarray) -> Iterator[np.ndarray]:
         frames = self.temperature.history or ()
         for at in np.interp(times, [each.time for each in frames], np.arange(len(frames))):
             before, ends = min(int(at), len(frames) - 2), []
             for index in (before, before + 1):
-                with _at(f"temperature.history[{index}]"):
+                with at_key(f"temperature.history[{index}]"):
                     ends.append(_distributed(body, mesh.points, frames[index]))
             yield ends[0] + (at - before) * (ends[1] - ends[0])
 
@@ -157,9 +166,9 @@ class Heating:
             return map(partial(self._conduction(body, mesh).steady, self.stated.mean()), times)
         if given.history:
             return self._snapshots(body, mesh, times)
-        with _at("temperature.field" if self.samples else "temperature"):
+        with at_key("temperature.field" if self.samples else "temperature"):
             if self.samples:
-                return iter([sampled(*self.samples, mesh.points, _mm)] * len(times))
+                return iter([sampled(*self.samples, mesh.points, in_mm)] * len(times))
             return iter([_distributed(body, mesh.points, given)] * len(times))
 
     def whole_history(
@@ -169,14 +178,14 @@ class Heating:
 
         A heat transient is followed until it has settled, or if it never can, to the last time.
         """
-        given, corners = self.temperature, self.temperature._corners
+        given, corners = self.temperature, self.temperature.corner_times
         if given.initial is None:
             parts = max(1, min(8, _SAMPLES // len(corners)))
             places = np.linspace(0, len(corners) - 1, parts * (len(corners) - 1) + 1)
             times = np.interp(places, np.arange(len(corners)), corners)
             yield from zip(times.tolist(), self.on(body, mesh, times), strict=True)
             return
-        end = _LONGEST if given._settles else max(corners[-1], *given.times or ())
+        end = _LONGEST if given.settles else max(corners[-1], *given.times or ())
         marked, earlier, largest = corners[-1] + age, None, 0.0
         for time, T in self._march(body, mesh, np.array([end]), level, age):
             if not time or time in corners or ages(np.array(time), corners) >= age:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from fefrac._curves import evaluate
-from fefrac.fe._assembly import Pattern, assembled, plane_unknowns, weighted_products
 from fefrac.fe._quadrature import Cells
+from fefrac.fe.solvers._assembly import Pattern, assembled, plane_unknowns, weighted_products
 from fefrac.materials._constitutive import Behaviour, unit_tensor
 
 

@@ -6,16 +6,18 @@ from functools import partial
 import numpy as np
 from scipy import linalg
 
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac._schema import given_keys
+from fefrac.errors import InputError
 from fefrac.fe._conditions import Conditions, crack_forces
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._quadrature import Cells, Faces
 from fefrac.fe._tip_fields import nodal_tip_field
 from fefrac.geometry._cracked_mesh import EDGES, CrackedMesh
-from fefrac.geometry._front_finding import face_normals
-from fefrac.geometry._shape import Shape
+from fefrac.geometry._parts import Parts
+from fefrac.geometry.imported._front_finding import face_normals
 from fefrac.loading import Load
-from fefrac.loading._applied import Pressure, Resultant, Traction
+from fefrac.loading._applied import Motion, Pressure, Resultant, Traction
 
 _BALANCE = 2e-4  # what is left of the forces, over their sum without sign
 
@@ -38,9 +40,9 @@ def _clear_of_the_tip(mesh: CrackedMesh, nodes: np.ndarray) -> np.ndarray:
 
 
 def surface_forces(
-    body: Shape, mesh: CrackedMesh, part: Traction | Pressure | Resultant, pin: bool
+    parts: Parts, mesh: CrackedMesh, part: Traction | Pressure | Resultant, pin: bool
 ) -> np.ndarray:
-    (nodes, chosen), count = body._select(mesh, part), len(mesh.points)
+    (nodes, chosen), count = parts.select(mesh, part), len(mesh.points)
     _clear_of_the_tip(mesh, chosen if len(chosen) else nodes)
     if not len(chosen):
         if pin or not isinstance(part, Resultant):
@@ -55,7 +57,7 @@ def surface_forces(
         if (first != last).any():
             if part.edge is None:
                 raise InputError("varies only along an edge; give one value for each axis")
-            start, end = np.array(part.edge)[[0, -1]] * body._metres
+            start, end = np.array(part.edge)[[0, -1]] * parts.metres
             share = (faces.points - start) @ (end - start) / ((end - start) @ (end - start))
         return faces.loads(first + share[..., None] * (last - first), count)
     if pin:
@@ -143,75 +145,80 @@ def _straight_edges(mesh: CrackedMesh, held: np.ndarray) -> np.ndarray:
     return around[np.isin(around[:, 0], mesh.on_linear_edges) & off_front]
 
 
-def placed_conditions(
-    body: Shape, mesh: CrackedMesh, load: Load, law: Elastic, density: float, stress: float
-) -> Conditions:
-    """The reference `stress` stands in for the gross stress, which such a body lacks."""
-    driven = np.zeros(mesh.points.shape, bool) if load.displacements else None
-    held, none = np.zeros(mesh.points.shape, bool), np.zeros_like(mesh.points)
-    imposed, forces = none.copy(), crack_forces(mesh, load.crack_pressure or 0.0)
-    if mesh.symmetric:
-        across = np.abs(face_normals(mesh.points, mesh.faces["ligament"][:1])).argmax()
-        held[mesh.nodes("ligament"), across] = True
-    if mesh.axisymmetric:
-        held[mesh.points[:, 0] <= 1e-9 * mesh.points[:, 0].max(), 0] = True
-    supported = np.zeros_like(held)
-    for index, support in enumerate(body.supports):
-        with _at(f"geometry.supports[{index}]"):
-            nodes = _clear_of_the_tip(mesh, body._select(mesh, support)[0])
+def _supported(parts: Parts, mesh: CrackedMesh) -> np.ndarray:
+    """(node, axis): what the supports hold."""
+    supported = np.zeros(mesh.points.shape, bool)
+    for index, support in enumerate(parts.supports):
+        with at_key(f"geometry.supports[{index}]"):
+            nodes = _clear_of_the_tip(mesh, parts.select(mesh, support)[0])
             if support.fix == "z" and mesh.dimension == 2:
                 raise InputError("has no meaning in a plane body; use x, y or xy", "fix")
             supported[nodes] |= [axis in support.fix for axis in "xyz"[: mesh.dimension]]
-    held |= supported
+    return supported
+
+
+def _moved(parts: Parts, mesh: CrackedMesh, motion: Motion, supported: np.ndarray) -> np.ndarray:
+    """(node, axis): the displacement that a motion imposes, and NaN where it imposes none."""
+    nodes, axes = _clear_of_the_tip(mesh, parts.select(mesh, motion)[0]), "xyz"[: mesh.dimension]
+    if not given_keys(motion, *axes) or given_keys(motion, *"xyz"[mesh.dimension :]):
+        raise InputError(f"needs some of {', '.join(axes)}, and no other axis")
+    moved = np.full(mesh.points.shape, np.nan)
+    for axis, name in enumerate(axes):
+        if (value := getattr(motion, name)) and supported[nodes, axis].any():
+            raise InputError("moves what a support holds; remove one of them", name)
+        moved[nodes, axis] = np.nan if value is None else value
+    return moved
+
+
+def _constraints(
+    parts: Parts, mesh: CrackedMesh, load: Load, law: Elastic
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """Each as (node, axis): what is held, its displacement, and what the first motion drives."""
+    supported, imposed, driven = _supported(parts, mesh), np.zeros_like(mesh.points), None
+    held = supported.copy()
+    if mesh.axisymmetric:
+        held[mesh.points[:, 0] <= 1e-9 * mesh.points[:, 0].max(), 0] = True
     for index, motion in enumerate(load.displacements or ()):
-        with _at(f"load.displacements[{index}]"):
-            nodes = _clear_of_the_tip(mesh, body._select(mesh, motion)[0])
-            if not motion._given(*"xyz"[: mesh.dimension]) or motion._given(
-                *"xyz"[mesh.dimension :]
-            ):
-                raise InputError(
-                    f"needs some of {', '.join('xyz'[: mesh.dimension])}, and no other axis"
-                )
-            for axis, value in enumerate((motion.x, motion.y, motion.z)[: mesh.dimension]):
-                if value and supported[nodes, axis].any():
-                    raise InputError("moves what a support holds; remove one of them", "xyz"[axis])
-                if value is not None:
-                    held[nodes, axis], imposed[nodes, axis] = True, value
-                    if driven is not None and not index:
-                        driven[nodes, axis] = True
+        with at_key(f"load.displacements[{index}]"):
+            given = ~np.isnan(moved := _moved(parts, mesh, motion, supported))
+        held[given], imposed[given] = True, moved[given]
+        driven = given if driven is None else driven
     if field := load.tip_field:
-        with _at("load.tip_field"):
-            nodes = np.intersect1d(body._select(mesh, field)[0], mesh.nodes("free"))
+        with at_key("load.tip_field"):
+            nodes = np.intersect1d(parts.select(mesh, field)[0], mesh.nodes("free"))
         moved = nodal_tip_field(mesh, law, {"I": field.K_I, "II": field.K_II, "III": field.K_III})
         held[nodes], imposed[nodes] = True, moved[nodes]
+    if mesh.symmetric:  # the plane of symmetry takes whatever is across it
+        across = np.abs(face_normals(mesh.points, mesh.faces["ligament"][:1])).argmax()
+        held[mesh.nodes("ligament"), across], imposed[mesh.nodes("ligament"), across] = True, 0
+    return held, imposed, driven
+
+
+def placed_conditions(
+    parts: Parts, mesh: CrackedMesh, load: Load, law: Elastic, density: float, stress: float
+) -> Conditions:
+    """The reference `stress` stands in for the gross stress, which such a body lacks."""
+    held, imposed, driven = _constraints(parts, mesh, load, law)
+    forces = crack_forces(mesh, load.crack_pressure or 0.0)
     for key in ("tractions", "pressures", "forces", "pins"):
         for index, part in enumerate(getattr(load, key) or ()):
-            with _at(f"load.{key}[{index}]"):
-                forces += surface_forces(body, mesh, part, pin=key == "pins")
+            with at_key(f"load.{key}[{index}]"):
+                forces += surface_forces(parts, mesh, part, pin=key == "pins")
     body_force: Callable[[np.ndarray], np.ndarray] | None = None
     if load.spin:
-        centre = np.append(np.multiply(load.spin.centre, body._metres), 0)[: mesh.dimension]
+        centre = np.append(np.multiply(load.spin.centre, parts.metres), 0)[: mesh.dimension]
         axes = np.array([1, not mesh.axisymmetric, 0])[: mesh.dimension]
-        body_force, cells = (
-            partial(_centrifugal, density * load.spin.speed**2, centre, axes),
-            Cells.of(mesh),
-        )
+        body_force = partial(_centrifugal, density * load.spin.speed**2, centre, axes)
+        cells = Cells.of(mesh)
         forces += cells.loads(body_force(cells.points), len(forces))
-    if mesh.symmetric:  # the plane of symmetry takes whatever is across it
-        imposed[mesh.nodes("ligament"), across] = 0
     straight = _straight_edges(mesh, held)
-    with _at("load"):
+    with at_key("load"):
         _steadied(mesh, held, forces)
     straight = straight[~held[straight[:, 0]].any(axis=1)]
     held[straight[:, 0]] = True
-    return Conditions(
-        held=held,
-        tied=np.empty(0, int),
-        axial=none,
-        bending=none,
+    return Conditions.holding(
+        held,
         tension=stress,
-        bending_stress=0.0,
-        stroke=None,
         other=forces,
         imposed=imposed,
         crack_pressure=load.crack_pressure or 0.0,

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fefrac.errors import AnalysisError
-from fefrac.fe._assembly import Pattern, plane_unknowns, weighted_products
 from fefrac.fe._conditions import Conditions
 from fefrac.fe._quadrature import Cells
-from fefrac.fe._solver import factorize
+from fefrac.fe.solvers._assembly import Pattern, plane_unknowns, weighted_products
+from fefrac.fe.solvers._factorization import factorize
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.materials._constitutive import (
     Behaviour,
@@ -162,7 +162,7 @@ class PlaneModel:
         change = closing + solve(forces)
         if stroke is None:
             return change, 0.0
-        unit, total = solve(self._axial), self.loads.axial[:, 1].sum()
+        unit, total = solve(self._axial), self.loads.axial_force
         reaction = (stroke * total - self._axial @ (unknowns + change)) / (self._axial @ unit)
         return change + reaction * unit, float(reaction)
 

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from fefrac._curves import Curve, columns
 from fefrac.fe._quadrature import Faces
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._layering import crossings, layered
-from fefrac.geometry._plane_mesher import sector_count
+from fefrac.geometry.meshing._layering import crossings, layered
+from fefrac.geometry.meshing._plane_mesher import sector_count
 
 # By dimension: an element's depth over the local scale, in angles of a tip's sector; and the cells
 # at which layering stops.

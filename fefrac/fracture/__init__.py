@@ -1,6 +1,5 @@
 """K, J and COD from fields, refined to a tolerance, and factor tables built from them."""
 
-from fefrac.fracture._louver import LouverResult, Station
 from fefrac.fracture._results import (
     Field,
     FractureResult,
@@ -12,6 +11,7 @@ from fefrac.fracture._results import (
     StepError,
     Tip,
 )
+from fefrac.fracture.inelastic._louver import LouverResult, Station
 
 __all__ = [
     "Field",

@@ -9,12 +9,11 @@ import numpy as np
 from fefrac.fe._elasticity import Solution
 from fefrac.fracture._extremes import at, search_K
 from fefrac.fracture._growth_K import growth_K
-from fefrac.fracture._interaction import interaction_integrals
-from fefrac.fracture._methods import compliance_J, opening_profile, station_angles
 from fefrac.fracture._refinement import Driving, Problem, Refined, refined
 from fefrac.fracture._results import Field, FractureResult, FrontPoint, KHistory, Profile, Tip
+from fefrac.fracture.integrals._interaction import interaction_integrals
+from fefrac.fracture.integrals._methods import compliance_J, opening_profile, station_angles
 from fefrac.geometry._cracked_mesh import Front
-from fefrac.geometry._shape import Shape
 
 
 def _tip(solution: Solution, front: Front) -> Tip:
@@ -31,7 +30,7 @@ def _mode_values(problem: Problem, driving: Driving) -> dict[str, Any]:
     values: dict[str, Any] = {
         f"K_{mode}": float(K[-1] @ main) for mode, K in driving.modes.items() if mode != "I"
     }
-    if mesh.dimension == 2 and isinstance(problem.body, Shape):
+    if mesh.dimension == 2 and problem.body.parts:
         tips = tuple(_tip(driving.solution, front) for front in (mesh.front, *mesh.other_fronts))
         values |= {"T": tips[0].T, "tips": tips}
     elif mesh.dimension == 2:
@@ -41,24 +40,24 @@ def _mode_values(problem: Problem, driving: Driving) -> dict[str, Any]:
 
 def _load_point_values(problem: Problem, solution: Solution) -> dict[str, Any]:
     """The force, and the whole body's compliances: displacement/force and rotation/moment."""
-    body, loads, mesh = problem.body, solution.conditions, solution.mesh
-    if isinstance(body, Shape):
+    grips, loads, mesh = problem.body.grips, solution.conditions, solution.mesh
+    if grips is None:
         inner = solution.cells.divergence(
             solution.local.stress(solution.gradient), len(mesh.points)
         )
         return {"force": loads.reaction(inner)}
     values = {
-        "force": solution.tension * body._gross_area,
-        "compliance": 2 * loads.load_point(solution.unit_axial) / body._gross_area,
+        "force": solution.tension * grips.area,
+        "compliance": 2 * loads.load_point(solution.unit_axial) / grips.area,
     }
     if loads.bending_stress:
         moments = mesh.copies * loads.bending[:, 1] @ mesh.points
         moments[[1, *mesh.mirrors]] = 0
         work = 2 * mesh.copies * (loads.bending * solution.unit_bending).sum()
         values["bending_compliance"] = float(work / (moments @ moments))
-    if body._pin_centre:
+    if grips.pin_centre:
         face = mesh.nodes("crack")
-        off_line = np.abs(mesh.points[face, 0] - body._pin_centre[0])
+        off_line = np.abs(mesh.points[face, 0] - grips.pin_centre[0])
         on_line = face[off_line == off_line.min()]
         values["load_line_opening"] = float(2 * solution.displacement[on_line, 1].mean())
     return values
@@ -113,7 +112,7 @@ def analyse(problem: Problem, a: float, tolerance: float) -> FractureResult:
 
 
 def _growth_values(problem: Problem, a: float, found: Refined) -> dict[str, Any]:
-    if not (problem.body._as_sheet() or "surface end" in found.driving.weights):
+    if not (problem.body.meshing.sheet or "surface end" in found.driving.weights):
         return {}
     ends = growth_K(problem, a, found)[found.worst].tolist()
     return dict(zip(("K_growth", "K_growth_surface"), ends, strict=False))

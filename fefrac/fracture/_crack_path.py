@@ -8,10 +8,10 @@ from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import median_filter
 
 from fefrac.fracture._extremes import at_peak
-from fefrac.fracture._interaction import interaction_integrals
 from fefrac.fracture._refinement import Problem
-from fefrac.geometry import Outline
-from fefrac.geometry._outline import Point, as_point, distance
+from fefrac.fracture.integrals._interaction import interaction_integrals
+from fefrac.geometry._section import Point, as_point
+from fefrac.geometry.outlines._outline_parts import Surroundings
 
 _MOST_STEPS = 150  # at a stride of 1
 _STRIDES = (2.0, 1.0, 0.5, 0.25)
@@ -64,17 +64,17 @@ def _traced(problem: Problem, longest: float, stride: float) -> CrackPath:
     Each step is corrected by half the turn found at its end (Portela, Aliabadi and Rooke, 1993).
     Steps shorten where the path turns, and beside any hole, edge or other crack.
     """
-    body = problem.body
-    assert isinstance(body, Outline) and body.crack.size
-    a, heading, walls = body.crack.size, body.crack.direction, body._walls(body.other_cracks)
-    first = body._line(body.crack, a, "crack")
+    parts = problem.body.parts
+    assert parts and parts.straight_until
+    a, heading, walls = parts.straight_until, parts.crack.direction, Surroundings(problem.body)
+    first = walls.straight
     path, step, found, timed_at = [first.start, first.end], 0.04 * a * stride, [], 0.0
 
     def grown(points: list[Point]) -> tuple[Problem, float]:
         if len(points) == 2:
             return problem, a
-        shaped = body._with(path=_thinned(points))
-        return replace(problem, body=shaped), shaped._traced_length
+        shaped = parts.along(_thinned(points))
+        return replace(problem, body=shaped), shaped.size_range[1]
 
     def intensities(points: list[Point]) -> tuple[float, float]:
         shaped, size = grown(points)
@@ -87,15 +87,15 @@ def _traced(problem: Problem, longest: float, stride: float) -> CrackPath:
         K_I, K_II = intensities(path)
         angle, tip = kink_angle(K_I, K_II), np.array(path[-1])
         found.append((a, K_I))
-        ahead = body._free_run(tip, _towards(heading + angle), walls)
-        beside = min(float(distance(wall, tip)[0]) for wall in walls)
+        ahead = walls.ahead(tip, _towards(heading + angle))
+        beside = walls.beside(tip)
         ended = a >= longest or len(path) >= _MOST_STEPS / stride
         if ended or K_I <= -0.01 * abs(K_II) or ahead < 0.03 * a or beside < 1e-3 * a:
             sizes, K = np.transpose(found)
             return CrackPath(tuple(path), sizes, K, np.zeros(len(K)))
         if len(path) > 2:
             step *= np.clip(_TURN * stride / max(abs(angle), 1e-9), 0.6, 1.6)
-        step = min(step, stride * min(0.25 * a, 0.4 * beside, body._extent / 25), 0.4 * ahead)
+        step = min(step, stride * min(0.25 * a, 0.4 * beside, walls.extent / 25), 0.4 * ahead)
         heading += angle
         heading += kink_angle(*intensities([*path, as_point(tip + step * _towards(heading))])) / 2
         path.append(as_point(tip + step * _towards(heading)))

@@ -57,13 +57,13 @@ class Search:
 
 def searched(problem: Problem, a: float, measure: Callable[[Solution], np.ndarray]) -> Search:
     """The `measure` of the solution through the whole history."""
-    heating, body, level = problem.heating, problem.body, problem.body._levels[0]
+    heating, body, level = problem.heating, problem.body, problem.body.meshing.levels[0]
     assert heating
     age, times = np.inf, []
     if heating.temperature.initial is not None:
         plain = replace(problem, heating=None).mesh(a, level)
         age = (_SHALLOWEST[plain.dimension] * plain.front.clearance) ** 2 / heating.diffusivity
-        age = max(min(age, heating.youngest(heating.temperature._corners)), 1e-4 * age)
+        age = max(min(age, heating.youngest(heating.temperature.corner_times)), 1e-4 * age)
     mesh = problem.mesh(a, level, age)
 
     def temperatures() -> Iterator[np.ndarray]:
@@ -72,7 +72,7 @@ def searched(problem: Problem, a: float, measure: Callable[[Solution], np.ndarra
             yield T
 
     values = np.array([measure(each) for each in problem.solutions(mesh, temperatures())])
-    return Search(np.array(times), values, heating.temperature._corners)
+    return Search(np.array(times), values, heating.temperature.corner_times)
 
 
 def search_K(problem: Problem, a: float) -> Search:

@@ -13,8 +13,7 @@ from fefrac.fe._conditions import conditions
 from fefrac.fe._elasticity import solve
 from fefrac.fe._hooke import Elastic
 from fefrac.fracture._refinement import Driving, Problem, Refined
-from fefrac.geometry._body import Body, Plate
-from fefrac.geometry._part_through import PartThrough
+from fefrac.geometry._body import Body
 from fefrac.loading import Load
 
 PLANE_K = "plane, as rate data are reduced"
@@ -24,15 +23,16 @@ _LEVEL = 1  # both solves share their mesh, and with it most of their error
 
 def convention(body: Body) -> str | None:
     """Which K a table of this body holds, where its model gives more than one."""
-    if isinstance(body, PartThrough):
+    if body.ellipse:
         return END_POINTS
-    return PLANE_K if body._as_sheet() else None
+    return PLANE_K if body.meshing.sheet else None
 
 
-def _plane_share(sheet: Plate, poisson: float, a: float) -> float:
+def _plane_share(sheet: Body, poisson: float, a: float) -> float:
     """The plane K over the mean K along the front. With ν = 0 a solid's K is the plane one."""
-    mesh = sheet._mesh(float(np.clip(a, *sheet.size_range)), _LEVEL, bent=False)
-    loads = conditions(sheet, mesh, Load(force=sheet._gross_area))
+    mesh = sheet.mesh(float(np.clip(a, *sheet.size_range)), _LEVEL, bent=False)
+    assert sheet.grips
+    loads = conditions(sheet.grips, mesh, Load(force=sheet.grips.area))
     solid = Elastic(1.0, poisson, None)
     plane, true = (
         Driving.of(sheet, solve(mesh, law, lambda _: loads)).measured[-1, 0]
@@ -45,5 +45,5 @@ def growth_K(problem: Problem, a: float, found: Refined) -> np.ndarray:
     """(time, end): at the tip or the depth, and at the surface too where the crack has one."""
     if "surface end" in found.driving.weights:
         return np.column_stack([found.of("depth end"), found.of("surface end")])
-    sheet, poisson = problem.body._as_sheet(), problem.elastic.poisson
+    sheet, poisson = problem.body.meshing.sheet, problem.elastic.poisson
     return found.of("main")[:, None] * (_plane_share(sheet, poisson, a) if sheet and poisson else 1)

@@ -12,11 +12,11 @@ from fefrac.fe._elasticity import Solution, solve
 from fefrac.fe._heating import Heating
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._placed_loads import placed_conditions
-from fefrac.fe._solver import check_memory
 from fefrac.fe._thermal_layers import Layer
-from fefrac.fracture._interaction import interaction_integrals, matched_to_J
-from fefrac.fracture._measures import measures
-from fefrac.fracture._methods import (
+from fefrac.fe.solvers._factorization import check_memory
+from fefrac.fracture.integrals._interaction import interaction_integrals, matched_to_J
+from fefrac.fracture.integrals._measures import measures
+from fefrac.fracture.integrals._methods import (
     displacement_K,
     domain_integrals,
     station_angles,
@@ -24,7 +24,6 @@ from fefrac.fracture._methods import (
 )
 from fefrac.geometry._body import Body
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._shape import Shape
 from fefrac.loading import Load
 
 _STRAIGHT = 0.02  # rad: the turn of a front that counts as none
@@ -50,7 +49,7 @@ class Problem:
 
     @property
     def varies(self) -> bool:
-        return self.heating is not None and self.heating.temperature._varies
+        return self.heating is not None and self.heating.temperature.varies
 
     def negligible_K(self, a: float) -> float:
         return NEGLIGIBLE_BETA * abs(self.stress) * math.sqrt(math.pi * a)
@@ -58,8 +57,8 @@ class Problem:
     def mesh(self, a: float, level: int, age: float | None = None) -> CrackedMesh:
         """With layers for a heat transient as young as `age`; by default, that of the times."""
         lopsided = bool(self.load.bending) or bool(self.heating and self.heating.lopsided)
-        mesh = self.body._mesh(a, level, bent=lopsided)
-        for layer in self.layers(mesh, age) if self.body._can_be_refined else ():
+        mesh = self.body.mesh(a, level, bent=lopsided)
+        for layer in self.layers(mesh, age) if self.body.meshing.refinable else ():
             mesh = layer.meshed(mesh, level)
         return mesh
 
@@ -70,11 +69,12 @@ class Problem:
         return self.heating.layers(self.body, mesh, age)
 
     def loads(self, mesh: CrackedMesh) -> Conditions:
-        if isinstance(self.body, Shape):
+        if parts := self.body.parts:
             return placed_conditions(
-                self.body, mesh, self.load, self.elastic, self.density, self.stress
+                parts, mesh, self.load, self.elastic, self.density, self.stress
             )
-        return conditions(self.body, mesh, self.load)
+        assert self.body.grips
+        return conditions(self.body.grips, mesh, self.load)
 
     def temperatures(self, mesh: CrackedMesh, level: int) -> Iterable[np.ndarray | None]:
         if self.heating is None:
@@ -116,7 +116,7 @@ class Driving:
         mesh, modes = solution.mesh, {}
         weights = measures(body, station_angles(mesh), station_lengths(mesh))
         # J is quadratic in the field, so beside large thermal stresses a small K is lost in it.
-        if isinstance(body, Shape) or (mesh.dimension == 2 and solution.temperature is not None):
+        if body.parts or (mesh.dimension == 2 and solution.temperature is not None):
             modes = interaction_integrals(
                 solution, ("I", "II", "III")[: 1 if mesh.symmetric else mesh.dimension]
             )
@@ -210,12 +210,12 @@ def refined(
     history: list[np.ndarray] = []
     floor, wary = problem.negligible_K(a), problem.heating is not None
     ranked = np.ones(len(problem.times), bool) if ranked is None else ranked
-    for level in problem.body._levels:
+    for level in problem.body.meshing.levels:
         driving = None  # or the last level's factors would stay in memory beside these
         try:
             K, driving, worst = _at_level(problem, a, level, ranked)
         except AnalysisError:
-            if level or len(problem.body._levels) == 2:
+            if level or len(problem.body.meshing.levels) == 2:
                 raise
             continue  # the coarsest mesh can be too coarse for a curved body
         history.append(K[-1])
@@ -225,7 +225,7 @@ def refined(
             continue
         scale = np.maximum(np.abs(K[-1]), max(floor, 0.5 * np.abs(K[-1]).max(), 1e-300))
         error = float((np.maximum(estimated_error(history, wary), np.ptp(K, axis=0)) / scale).max())
-        if error <= tolerance or level == problem.body._levels[-1]:
+        if error <= tolerance or level == problem.body.meshing.levels[-1]:
             break
         if mesh.dimension == 3 and len(history) >= 3:
             # At best a level cuts the error 6 times, for 3.5 times the unknowns.

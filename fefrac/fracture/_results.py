@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fefrac._schema import NOT_IN_JSON
 from fefrac.errors import AnalysisError
 
 
@@ -64,19 +65,9 @@ class Field:
     plastic_strain: np.ndarray | None = None
 
     @property
-    def _planes(self) -> dict[int, float]:
+    def planes(self) -> dict[int, float]:
+        """Every plane of symmetry, the crack's too."""
         return self.mirrors | ({1: 0.0} if self.symmetric else {})
-
-    @property
-    def _distortion(self) -> float:
-        """The displacement gradient, strain or rotation, that a twentieth of the body exceeds."""
-        corners = self.cells[:, : self.points.shape[1] + 1]
-        sides, moves = (
-            x[corners[:, 1:]] - x[corners[:, :1]] for x in (self.points, self.displacement)
-        )
-        sizes = np.abs(np.linalg.det(sides))
-        gradients = np.abs(np.linalg.solve(sides[sizes > 0], moves[sizes > 0])).max(axis=(1, 2))
-        return float(np.quantile(gradients, 0.95, weights=sizes[sizes > 0], method="inverted_cdf"))
 
     @property
     def von_mises(self) -> np.ndarray:
@@ -181,7 +172,18 @@ class FractureResult:
     d_n: float | None = None
     C_star: float | None = None
     loop: Loop | None = field(default=None, repr=False)
-    _frames: tuple[Frame, ...] = field(default=(), repr=False, compare=False)
+    frames: tuple[Frame, ...] = field(default=(), repr=False, compare=False, metadata=NOT_IN_JSON)
     _resolves_heat: bool = field(default=True, repr=False)
     profile: Profile | None = field(default=None, repr=False)
-    fields: Field | None = field(default=None, repr=False, compare=False)
+    fields: Field | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
+
+
+def distortion_of(solved: Field) -> float:
+    """The displacement gradient, strain or rotation, that a twentieth of the body exceeds."""
+    corners = solved.cells[:, : solved.points.shape[1] + 1]
+    sides, moves = (
+        x[corners[:, 1:]] - x[corners[:, :1]] for x in (solved.points, solved.displacement)
+    )
+    sizes = np.abs(np.linalg.det(sides))
+    gradients = np.abs(np.linalg.solve(sides[sizes > 0], moves[sizes > 0])).max(axis=(1, 2))
+    return float(np.quantile(gradients, 0.95, weights=sizes[sizes > 0], method="inverted_cdf"))

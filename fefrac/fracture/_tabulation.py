@@ -10,12 +10,11 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import expit, logit
 
-from fefrac.factors._shapes import ShapeTable, ellipse_factor, size_at_share
+from fefrac.factors._part_through import ShapeTable, ellipse_factor, size_at_share, stretched_shape
 from fefrac.factors._table import FactorTable, stretched_beta, stretched_size
 from fefrac.fracture._extremes import at_extremes
 from fefrac.fracture._growth_K import convention, growth_K
 from fefrac.fracture._refinement import Problem, refined
-from fefrac.geometry._part_through import PartThrough
 
 # Runs a function on each tuple of arguments, perhaps from a cache or in parallel.
 Mapper = Callable[[Callable[..., Any], Sequence[tuple[Any, ...]]], list[Any]]
@@ -97,7 +96,7 @@ def derive_table(
     problem: Problem, low: float, high: float, tolerance: float, mapper: Mapper
 ) -> FactorTable:
     """β from the size `low` to `high`."""
-    limit = problem.body._size_limit
+    limit = problem.body.size_limit
 
     def solve(places: list[Place]) -> list[tuple[Any, float]]:
         sizes = np.clip(limit * expit(np.ravel(places)), low, high).tolist()
@@ -128,12 +127,12 @@ def derive_shape_table(
     mapper: Mapper,
 ) -> ShapeTable:
     """β at the depth and the surface, between two `shares` of the room and two `aspects`."""
-    body = problem.body
-    assert isinstance(body, PartThrough)
+    body, ellipse = problem.body, problem.body.ellipse
+    assert ellipse
 
     def job(share: float, aspect: float) -> tuple[Problem, float, float]:
         shaped = body.model_copy(update={"aspect": aspect})
-        a = float(size_at_share(share, aspect, body._room))
+        a = float(size_at_share(share, aspect, ellipse.room))
         return replace(problem, body=shaped), a, SOLVE_SHARE * tolerance
 
     def solve(places: list[Place]) -> list[tuple[Any, float]]:
@@ -141,7 +140,7 @@ def derive_shape_table(
 
     def stretch(place: Place, betas: np.ndarray) -> np.ndarray:
         pairs = _with_swings(betas, 2).reshape(-1, 2)
-        return ShapeTable._stretched(pairs / ellipse_factor(math.exp(place[1]))).ravel()
+        return stretched_shape(pairs / ellipse_factor(math.exp(place[1]))).ravel()
 
     start = [starting_axis(logit(shares), step=4), starting_axis(np.log(aspects))]
     (u, v), betas, error = adaptive_grid(start, solve, stretch, tolerance)
@@ -149,9 +148,9 @@ def derive_shape_table(
         expit(u),
         np.exp(v),
         betas[..., :2],
-        body._room,
+        ellipse.room,
         lowest=betas[..., 2:] if problem.varies else None,
-        aspect=body.aspect,
+        aspect=ellipse.aspect,
         provenance=_provenance(problem),
         error=error,
         source="finite elements",

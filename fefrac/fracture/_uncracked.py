@@ -10,9 +10,7 @@ from fefrac.fe._conditions import Conditions
 from fefrac.fe._elasticity import Solution
 from fefrac.fracture._extremes import at, at_extremes, searched
 from fefrac.fracture._refinement import Problem, refined
-from fefrac.geometry import Outline
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._shape import Shape
 
 _SHORT_EDGE_CRACK = 1.1215
 
@@ -36,16 +34,17 @@ def uncracked_stress(problem: Problem) -> np.ndarray:
 
     Its highest and its lowest, which differ under a temperature history.
     """
-    body = problem.body
-    if isinstance(body, Outline):  # its crack has no plane to hold shut, so a minute one probes it
+    body = problem.body.at_any_size()
+    if not body.meshing.refinable:
+        raise InputError("cannot be found from a cracked solid mesh; give it", "initiation.Kt")
+    problem = replace(problem, body=body)
+    if body.parts:  # its crack has no plane to hold shut, so a minute one probes it
         a = body.size_range[0]
         K = refined(at_extremes(problem, a), a, 0.005).of("main")
-        stress = K / math.sqrt(math.pi * a) / (_SHORT_EDGE_CRACK if body.crack.start else 1)
-    elif isinstance(body, Shape):
-        raise InputError("cannot be found from a cracked mesh; give it", "initiation.Kt")
+        stress = K / math.sqrt(math.pi * a) / (1 if body.meshing.two_tips else _SHORT_EDGE_CRACK)
     else:
         shut: Problem = Uncracked(**vars(problem))
-        a, level = 2 * body.size_range[0], body._levels[2 if body._plane_state else 1]
+        a, level = 2 * body.size_range[0], body.meshing.levels[2 if body.plane_state else 1]
         if problem.varies:
             shut = at(shut, searched(shut, a, _across_crack).extremes([0]))
         mesh = shut.mesh(a, level)

@@ -20,10 +20,10 @@ from fefrac.fe._elasticity import solve
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._quadrature import Cells
 from fefrac.fe._tip_fields import TipField, frames, polar
-from fefrac.fracture._methods import DOMAINS, station_lengths
-from fefrac.fracture._openings import crack_sides
 from fefrac.fracture._refinement import Problem, estimated_error
 from fefrac.fracture._tabulation import SOLVE_SHARE, Mapper, Place, adaptive_grid, starting_axis
+from fefrac.fracture.integrals._methods import DOMAINS, station_lengths
+from fefrac.fracture.integrals._openings import crack_sides
 from fefrac.geometry._cracked_mesh import CrackedMesh
 
 
@@ -50,7 +50,7 @@ def _adjoint_forces(mesh: CrackedMesh, law: Elastic, q: np.ndarray) -> np.ndarra
 
 
 def _row(problem: Problem, a: float, level: int) -> np.ndarray:
-    mesh, law = problem.body._mesh(a, level, bent=False), problem.elastic
+    mesh, law = problem.body.mesh(a, level, bent=False), problem.elastic
     x = np.interp(mesh.front.distance, (DOMAINS[1][0], DOMAINS[-1][1]), (1, 0))
     q, loads = x**2 * (3 - 2 * x), problem.loads(mesh)
     adjoint = replace(
@@ -79,9 +79,9 @@ def _row(problem: Problem, a: float, level: int) -> np.ndarray:
 def weights_at(problem: Problem, a: float, tolerance: float) -> tuple[np.ndarray, float]:
     """A row of a WeightFunction, refined until every partial sum meets the tolerance."""
     rows = []
-    for level in problem.body._levels:
+    for level in problem.body.meshing.levels:
         rows.append(_row(problem, a, level))
-        if len(rows) >= min(3, len(problem.body._levels)):
+        if len(rows) >= min(3, len(problem.body.meshing.levels)):
             error = float(estimated_error(rows)[1:].max() / abs(rows[-1][-1]))
             if error <= tolerance:
                 break
@@ -92,7 +92,7 @@ def derive_weights(
     problem: Problem, low: float, high: float, tolerance: float, mapper: Mapper
 ) -> WeightFunction:
     """From the size `low` to `high`, which may be the same."""
-    limit = problem.body._size_limit if low < high else 2 * high
+    limit = problem.body.size_limit if low < high else 2 * high
     if low == high:
         ((row, error),) = mapper(weights_at, [(problem, low, tolerance)])
         return WeightFunction([low], [row], limit, error)

@@ -1,11 +1,12 @@
 """Cracked bodies, and their meshes."""
 
-from fefrac.geometry._compact import CompactTension, DiskCompactTension
-from fefrac.geometry._drawn import DrawnCrack, Outline
-from fefrac.geometry._figure import Contour, Region, Vertex
-from fefrac.geometry._imported import ImportedMesh
-from fefrac.geometry._louver import Louver
-from fefrac.geometry._part_through import (
+from fefrac.geometry._parts import Support
+from fefrac.geometry.imported._imported_mesh import ImportedMesh
+from fefrac.geometry.outlines._figure import Contour, Region, Vertex
+from fefrac.geometry.outlines._outline import DrawnCrack, Outline
+from fefrac.geometry.specimens._compact import CompactTension, DiskCompactTension
+from fefrac.geometry.specimens._louver import Louver
+from fefrac.geometry.specimens._part_through import (
     CornerCrack,
     HoleCornerCrack,
     HoleSurfaceCrack,
@@ -13,9 +14,8 @@ from fefrac.geometry._part_through import (
     NotchSurfaceCrack,
     SurfaceCrack,
 )
-from fefrac.geometry._round import PennyCrack, Tube
-from fefrac.geometry._shape import Support
-from fefrac.geometry._strips import (
+from fefrac.geometry.specimens._round import PennyCrack, Tube
+from fefrac.geometry.specimens._strips import (
     CentreCrack,
     DoubleEdgeCrack,
     DoubleEdgeNotch,
@@ -26,6 +26,7 @@ from fefrac.geometry._strips import (
 )
 
 __all__ = [
+    "Body",
     "CentreCrack",
     "CompactTension",
     "Contour",
@@ -37,6 +38,8 @@ __all__ = [
     "DrawnCrack",
     "EdgeCrack",
     "EdgeNotch",
+    "Grips",
+    "Handbook",
     "HoleCornerCrack",
     "HoleCrack",
     "HoleSurfaceCrack",
@@ -46,6 +49,7 @@ __all__ = [
     "NotchSurfaceCrack",
     "Outline",
     "PennyCrack",
+    "Plate",
     "Region",
     "Support",
     "SurfaceCrack",

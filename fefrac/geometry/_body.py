@@ -1,135 +1,182 @@
 """What every cracked body offers to the stages that follow."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from pydantic import AfterValidator
 
-from fefrac._schema import Length, Model, beside_study
+from fefrac._places import suggest
+from fefrac._quantities import in_mm
+from fefrac._schema import Model, beside_study
 from fefrac._selection import Selection
-from fefrac.errors import InputError, _suggest
+from fefrac.errors import InputError
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._outline import Point, Section
-from fefrac.geometry._plane_mesher import mesh_section, sector_count
-from fefrac.geometry._sweeping import exposed_faces, through_thickness
-from fefrac.units import _mm
-
-Interval = tuple[np.ndarray | float, np.ndarray | float]
-
-
-def check_proportion(key: str, value: float, low: float, high: float, of: str) -> None:
-    if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):
-        problem = f"{_mm(value)} is out of proportion to {of}; use {_mm(low)} to {_mm(high)}"
-        raise InputError(problem, key)
+from fefrac.geometry._grips import Grips
+from fefrac.geometry._parts import Parts
+from fefrac.geometry.meshing._sweeping import exposed_faces
 
 
 def _factor_source(source: str) -> str:
     if source in ("fe", "handbook"):
         return source
     if "." not in source.rstrip("."):
-        advice = _suggest(source, ["fe", "handbook"])
+        advice = suggest(source, ["fe", "handbook"])
         raise InputError(f'must be "fe", "handbook" or the name of a CSV file; {advice}')
     return str(beside_study(source))
 
 
+def check_proportion(key: str, value: float, low: float, high: float, of: str) -> None:
+    if not low * (1 - 1e-9) <= value <= high * (1 + 1e-9):
+        problem = f"{in_mm(value)} is out of proportion to {of}; use {in_mm(low)} to {in_mm(high)}"
+        raise InputError(problem, key)
+
+
+@dataclass(frozen=True)
+class Meshing:
+    """How a body's meshes are used.
+
+    `levels` run from the first that is worth solving, and `tolerance` is the default for K. A
+    `half` model lies on one side of its crack; one with `two_tips` holds both ends of it. For a
+    solid with a through crack, `sheet` is the flat plate with the same wall and front.
+    """
+
+    levels: range
+    tolerance: float
+    refinable: bool = True
+    half: bool = True
+    two_tips: bool = False
+    sheet: "Body | None" = None
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """A part-through crack with a/c = `aspect`, which can be meshed between two `aspects`.
+
+    Its sizes are measured against the `room` for a and for c, in m. The modelled quarter has one
+    or two `free_ends`. `wall` is the thickness that its depth runs through, or zero at a bore.
+    """
+
+    aspect: float
+    aspects: tuple[float, float]
+    room: tuple[float, float]
+    free_ends: int
+    wall: float
+
+    def check_aspect(self, aspect: float, kind: str) -> None:
+        low, high = self.aspects
+        if not low * (1 - 1e-9) <= aspect <= high * (1 + 1e-9):
+            raise InputError(
+                f"a/c = {aspect:g} cannot be meshed in this {kind}; use {low:g} to {high:g}"
+            )
+
+
+@dataclass(frozen=True)
+class Handbook:
+    """A published `beta` of the sizes in m, over `size_range`, with its relative `error`."""
+
+    beta: Callable[[np.ndarray], np.ndarray]
+    source: str
+    size_range: tuple[float, float]
+    error: float | None = None
+
+
 class Body(Model):
-    """A cracked body, loaded along y, with its crack in the plane y = 0.
+    """A cracked body. To add a plane specimen, derive it from `Plate`.
 
     `factors` says where K comes from: "fe", "handbook", or the path of a factor table.
+    Sizes are in m and stresses in MPa.
     """
 
     type: str
     factors: Annotated[str, AfterValidator(_factor_source)] = "fe"
 
-    @property
-    def _levels(self) -> range:
-        """The refinement levels, from the first that is worth solving."""
-        return range(1, 7) if self._plane_state else range(5)
-
-    @property
-    def _default_tolerance(self) -> float:
-        return 1e-3 if self._plane_state else 1e-2
+    # Its crack
 
     @property
     @abstractmethod
     def size_range(self) -> tuple[float, float]:
-        """The smallest and largest crack size that can be meshed, in m."""
+        """The smallest and largest crack size that can be meshed."""
 
     @property
     @abstractmethod
-    def _size_limit(self) -> float:
+    def size_limit(self) -> float:
         """The crack size that leaves no ligament, or no room for a mesh."""
 
     @property
-    def _largest_size(self) -> float:
+    def largest_size(self) -> float:
         """The crack size that leaves no ligament."""
-        return self._size_limit
+        return self.size_limit
 
-    def _ligament(self, a: np.ndarray) -> np.ndarray:
-        return self._size_limit - a
+    def ligament(self, a: np.ndarray) -> np.ndarray:
+        """What is left ahead of the crack."""
+        return self.size_limit - a
 
-    @property
-    @abstractmethod
-    def _gross_area(self) -> float:
-        """The area that turns a force into the gross stress."""
-
-    @property
-    @abstractmethod
-    def _gauge_length(self) -> float:
-        """The length that turns the load points' displacement into the gross strain."""
-
-    @property
-    @abstractmethod
-    def _plane_state(self) -> str | None:
-        """Plane stress or strain, by name; None for a solid model."""
+    def check_size(self, a: float) -> None:
+        """Raise an InputError for a size that cannot be meshed."""
+        low, high = self.size_range
+        if not low * (1 - 1e-9) <= a <= high * (1 + 1e-9):
+            problem = "does not fit in" if a >= self.largest_size else "cannot be meshed in"
+            raise InputError(
+                f"a crack of {in_mm(a)} {problem} this {self.type}; "
+                f"use a size from {in_mm(low)} to {in_mm(high)}"
+            )
 
     @property
-    def _has_crack_plane(self) -> bool:
-        """Whether it is modelled on one side of its crack only."""
-        return True
+    def ellipse(self) -> Ellipse | None:
+        """None for a through crack, which has one size."""
+        return None
+
+    def through(self) -> "Body | None":
+        """The plane body that a part-through crack leaves when it breaks through."""
+        return None
+
+    # Its mesh
 
     @property
-    def _can_be_refined(self) -> bool:
-        """Whether its mesh is ours to change."""
-        return True
-
-    def _as_sheet(self) -> "Plate | None":
-        """For a solid with a through crack, the flat plate with the same wall and front."""
+    def plane_state(self) -> str | None:
+        """Plane stress, plane strain or axisymmetric, by name; None for a solid model."""
         return None
 
     @property
-    def _has_two_tips(self) -> bool:
-        """Whether the model holds both ends of a plane crack, whose size is its half length."""
-        return False
-
-    @property
-    def _clamped(self) -> bool:
-        """Whether the ends stay straight and parallel."""
-        return False
-
-    @property
-    def _pin_centre(self) -> Point | None:
-        """The centre of the upper loading hole; None for a body loaded on its ends."""
-        return None
+    def meshing(self) -> Meshing:
+        """Its levels of refinement, and its symmetry."""
+        return Meshing(range(1, 7), 1e-3) if self.plane_state else Meshing(range(5), 1e-2)
 
     @abstractmethod
-    def _bending_shape(self, points: np.ndarray) -> np.ndarray:
-        """The axial stress at `points` per unit of outer-fibre bending stress."""
-
-    @abstractmethod
-    def _mesh(self, a: float, level: int, bent: bool) -> CrackedMesh:
+    def mesh(self, a: float, level: int, bent: bool = False) -> CrackedMesh:
         """The mesh at a refinement `level`, using only symmetry that holds when it is `bent`."""
 
-    @abstractmethod
-    def _net_stress(self, a: np.ndarray, tension: float, bending: float) -> np.ndarray:
-        """The yield strength at which the net section collapses under these gross stresses."""
+    def at_any_size(self) -> "Body":
+        """The body that tables and lives use; it differs only if this one has a fixed mesh."""
+        return self
+
+    # How loads act on it: through its grips, or on parts that the study picks
+
+    @property
+    def grips(self) -> Grips | None:
+        """Where a specimen takes its force."""
+        return None
+
+    @property
+    def parts(self) -> "Parts | None":
+        """The edges, holes or sets of the user's own shape."""
+        return None
 
     @abstractmethod
-    def _coordinates(self, points: np.ndarray) -> dict[str, np.ndarray]:
+    def coordinates(self, points: np.ndarray) -> dict[str, np.ndarray]:
         """What a temperature profile can run along, by key. The first starts on the "front"."""
 
-    def _surface(self, mesh: CrackedMesh, name: str | None, part: Selection | None) -> np.ndarray:
+    def along_crack(self, points: np.ndarray) -> np.ndarray:
+        """The distance from the crack's origin, in the direction of a, of points on its faces."""
+        raise InputError(
+            f"this {self.type} has no one direction for a profile to run in; give the stress as "
+            "a load, or as load.crack_pressure"
+        )
+
+    def surface(self, mesh: CrackedMesh, name: str | None, part: Selection | None) -> np.ndarray:
         """The faces that a heat boundary names or picks."""
         if part is not None:
             raise InputError(
@@ -137,7 +184,7 @@ class Body(Model):
                 f"{self.type} with on"
             )
         faces = exposed_faces(mesh)
-        depth = next(iter(self._coordinates(mesh.points).values()))
+        depth = next(iter(self.coordinates(mesh.points).values()))
         flat = (
             np.ptp(mesh.points[faces, -1], axis=1) == 0
             if mesh.dimension == 3
@@ -157,101 +204,19 @@ class Body(Model):
             )
         return faces[chosen]
 
-    def _check_bending(self, bending: float) -> None:
-        if self._clamped:
-            raise InputError('clamped ends cannot be bent; set geometry.ends = "free"')
+    # What is known of it without a mesh
 
-    def _check_size(self, a: float) -> None:
-        low, high = self.size_range
-        if not low * (1 - 1e-9) <= a <= high * (1 + 1e-9):
-            problem = "does not fit in" if a >= self._largest_size else "cannot be meshed in"
-            raise InputError(
-                f"a crack of {_mm(a)} {problem} this {self.type}; "
-                f"use a size from {_mm(low)} to {_mm(high)}"
-            )
+    def net_stress(
+        self, a: np.ndarray, tension: float, bending: float, c: np.ndarray | None = None
+    ) -> np.ndarray:
+        """The yield strength at which the net section collapses under these gross stresses."""
+        raise InputError(f"this {self.type} has no gross section; its loads are on its parts")
 
-
-class Gripped(Body):
-    """A body that is loaded on its ends, `length` apart. Clamped ones stay parallel, but slide."""
-
-    length: Length
-    ends: Literal["free", "clamped"] = "free"
-
-    @property
-    def _gauge_length(self) -> float:
-        return self.length
-
-    @property
-    def _clamped(self) -> bool:
-        return self.ends == "clamped"
-
-
-class Solid(Body):
-    """A body that is always modelled in three dimensions."""
-
-    @property
-    def _plane_state(self) -> str | None:
+    def handbook(self, tension: float, bending: float) -> Handbook | None:
+        """Its formula, for these shares of the reference stress; None if it brings none."""
         return None
 
 
-class Plate(Body):
-    """A plane body with a straight through crack. With `state` "3d" its thickness is meshed too."""
-
-    width: Length
-    thickness: Length
-    state: Literal["plane-stress", "plane-strain", "3d"] = "plane-stress"
-
-    @abstractmethod
-    def _section(self, a: float, bent: bool) -> Section:
-        """The outline above the crack plane."""
-
-    @abstractmethod
-    def _ligaments(self, a: np.ndarray) -> list[Interval]:
-        """The stretches of x on the crack plane that carry load."""
-
-    @property
-    @abstractmethod
-    def _load_line(self) -> float:
-        """The x through which the axial force acts."""
-
-    @property
-    def size_range(self) -> tuple[float, float]:
-        if self.state == "3d":
-            return max(1e-4 * self.width, self.thickness / 100), 0.9 * self._size_limit
-        return 1e-5 * self.width, 0.98 * self._size_limit
-
-    @property
-    def _gross_area(self) -> float:
-        return self.width * self.thickness
-
-    @property
-    def _plane_state(self) -> str | None:
-        return None if self.state == "3d" else self.state
-
-    def _as_sheet(self) -> "Plate | None":
-        return self if self.state == "3d" else None
-
-    def _mesh(self, a: float, level: int, bent: bool) -> CrackedMesh:
-        solid = self.state == "3d"
-        plane = mesh_section(self._section(a, bent), level, self.thickness, solid)
-        return through_thickness(plane, sector_count(level)) if solid else plane
-
-    def _net_stress(self, a: np.ndarray, tension: float, bending: float) -> np.ndarray:
-        """The plane-stress limit load: the worst of pure extension and of a hinge at any x = h.
-
-        σ = |N (x_load − h) + M| / ∫ |x − h| dx over the ligaments, per unit thickness.
-        """
-        ligaments = [np.broadcast_arrays(low, high, a)[:2] for low, high in self._ligaments(a)]
-        force = tension * self.width
-        extension = abs(force) / np.sum([high - low for low, high in ligaments], axis=0)
-        if self._clamped:
-            return extension
-        edge = np.array([[self._load_line + self.width / 2, 0.0]])
-        moment = bending and bending * self._bending_shape(edge)[0] * self.width**2 / 6
-        hinges = np.vstack([np.linspace(low, high, 65) for low, high in ligaments])
-        resistance = sum(
-            ((high - hinges) * abs(high - hinges) - (low - hinges) * abs(low - hinges)) / 2
-            for low, high in ligaments
-        )
-        rotation = np.abs(force * (self._load_line - hinges) + moment) / resistance
-        return np.maximum(extension, rotation.max(axis=0))
+def as_body(geometry: object) -> Body | None:
+    """None for a geometry that is only a factor, or that has its own analysis."""
+    return geometry if isinstance(geometry, Body) else None

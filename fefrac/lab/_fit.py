@@ -88,3 +88,13 @@ class Fit:
         public = {key: value for key, value in vars(self).items() if key[0] != "_"}
         each = {name: keys_of(fit.law) for name, fit in self.each.items()}
         return public | {"law": keys_of(self.law), "each": each}
+
+
+def axes_of(fit: Fit) -> tuple[tuple[str, str], ...]:
+    """The name and the kind of quantity of x and of y."""
+    return fit._axes
+
+
+def data_of(fit: Fit) -> Any:
+    """What was fitted to."""
+    return fit._data

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fefrac._places import suggest
 from fefrac._schema import Model
-from fefrac.errors import InputError, _suggest
+from fefrac.errors import InputError
 from fefrac.lab._rates import Rates, rows_by_name
 from fefrac.lab._regression import Constant, FitOptions, Values
 from fefrac.materials import (
@@ -20,8 +21,8 @@ from fefrac.materials import (
     RatioTable,
     Walker,
 )
-from fefrac.materials._closure import ConstraintLoss, constraint, open_share
-from fefrac.materials._laws import Cycles, RateLaw
+from fefrac.materials.laws._closure import ConstraintLoss, constraint, open_share
+from fefrac.materials.laws._rate_law import Cycles, RateLaw
 
 UNITS = {"rate_unit": "m", "K_unit": "MPa√m"}
 EQUATIONS: dict[str, type[RateLaw]] = {
@@ -51,7 +52,7 @@ def other_keys(law: type[Model], constants: list[Constant], options: FitOptions)
     names = [constant.name for constant in constants]
     others = {key: value for key, value in options.fixed.items() if key not in names}
     for key in others.keys() - (law.model_fields.keys() - {"type", "file", "points", "curves"}):
-        known = _suggest(key, [*names, *law.model_fields])
+        known = suggest(key, [*names, *law.model_fields])
         raise InputError(f"is not a key of this law; {known}", key)
     return others
 
@@ -63,10 +64,10 @@ def _log_to_the_end(share: np.ndarray) -> np.ndarray:
 
 
 def _log_rate(law: RateLaw, cycles: Cycles) -> np.ndarray:
-    delta_K, ratio, ends = law._range(cycles), cycles.ratio, law._ends
+    delta_K, ratio, ends = law.range_of(cycles), cycles.ratio, law.ends
     return (
-        np.log10(law._curve(delta_K, ratio).clip(1e-300, 1e300))
-        + ends.p * _log_to_the_end(1 - law._threshold(ratio) / delta_K)
+        np.log10(law.curve(delta_K, ratio).clip(1e-300, 1e300))
+        + ends.p * _log_to_the_end(1 - law.threshold_at(ratio) / delta_K)
         - ends.q * _log_to_the_end(1 - cycles.K_max / ends.Kc)
     )
 
@@ -114,9 +115,9 @@ def equation(name: str, rates: Rates, options: FitOptions) -> Form:
     starts = {each.name: each.start for each in constants}
     given = {key: options.fixed[key] for key in starts.keys() & options.fixed.keys() - {"C"}}
     first, cycles = law(starts | given), rates._cycles
-    if cycles.K_max.max() >= first._ends.Kc:
+    if cycles.K_max.max() >= first.ends.Kc:
         raise InputError(f"must be above the data's Kmax, {cycles.K_max.max():.4g} MPa√m", "Kc")
-    if "threshold" in given and first._ends.p and not first._rate(cycles).all():
+    if "threshold" in given and first.ends.p and not first.rate_of(cycles).all():
         raise InputError(
             f"must be below the data's ΔK, {rates.delta_K.min():.4g} MPa√m", "threshold"
         )

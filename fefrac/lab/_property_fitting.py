@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 
 from fefrac._files import StrPath
 from fefrac._notes import Notes
+from fefrac._places import at_key, in_file, suggest
+from fefrac._quantities import KINDS
 from fefrac._schema import Intensity, Model, Number
-from fefrac.errors import InputError, _at, _in_file, _suggest
+from fefrac.errors import InputError
 from fefrac.lab._fit import Bound, Fit, Series
 from fefrac.lab._forms import UNITS
 from fefrac.lab._rates import TEST_VARIABLES, rows_by_name
@@ -20,11 +22,10 @@ from fefrac.lab._regression import Constant, Estimate, FitOptions, Values, regre
 from fefrac.lab._specimen import Value, measured
 from fefrac.lab._toughness import REPORTED
 from fefrac.materials import Nasgro, ThicknessEffect
-from fefrac.materials._isothermal import PARAMETER_KINDS, IsothermalLaw
-from fefrac.materials._laws import Threshold
-from fefrac.materials._rate_tables import RANGE_NAMES, RATE_NAMES
-from fefrac.tabular import _Column, _read_table
-from fefrac.units import _KINDS
+from fefrac.materials.laws._isothermal import PARAMETER_KINDS, IsothermalLaw
+from fefrac.materials.laws._rate_law import Threshold
+from fefrac.materials.laws._rate_tables import RANGE_NAMES, RATE_NAMES
+from fefrac.tabular import Column, read_table
 
 PROPERTY_FITS = ("thickness", "threshold", "nasgro-threshold", "isothermal")
 
@@ -60,7 +61,7 @@ def _arrays(*columns: ArrayLike) -> list[np.ndarray]:
 def _only(constants: list[Constant], options: FitOptions) -> None:
     names = [constant.name for constant in constants]
     for name in options.fixed.keys() - set(names):
-        raise InputError(f"is not a constant of this fit; {_suggest(name, names)}", name)
+        raise InputError(f"is not a constant of this fit; {suggest(name, names)}", name)
 
 
 def _lower_bounded(
@@ -150,7 +151,7 @@ def fit_threshold(
 
     def curve(values: Values, R: np.ndarray) -> np.ndarray:
         if form == "nasgro":
-            return nasgro.model_copy(update=values)._threshold(R)
+            return nasgro.model_copy(update=values).threshold_at(R)
         return values["delta_K0"] * (1 - R) ** values["gamma"]
 
     def law(values: Values, factor: float) -> Model:
@@ -169,7 +170,7 @@ def fit_threshold(
 def _kind_of_parameter(parameter: str | None) -> str:
     if parameter not in PARAMETER_KINDS:
         raise InputError(
-            f"names what the rates go with; {_suggest(parameter, PARAMETER_KINDS)}", "parameter"
+            f"names what the rates go with; {suggest(parameter, PARAMETER_KINDS)}", "parameter"
         )
     return PARAMETER_KINDS[parameter]
 
@@ -200,7 +201,7 @@ def fit_isothermal(
             Constant("n", 1.0, 0.01, 20),
         ]
         _only(constants, options)
-        with _at(f"the tests at {name}"):
+        with at_key(f"the tests at {name}"):
             found = regress(
                 lambda v, x=x, y=y: np.log10(y / v["C"]) - v["n"] * np.log10(x),  # type: ignore[misc]
                 constants,
@@ -210,9 +211,7 @@ def fit_isothermal(
         keys: dict[str, Any] = {"temperature": float(T[rows].mean()), **found.values}
         keys |= {"strain_range": float(strains[rows[0]])} if strains[rows[0]] else {}
         laws.append(
-            IsothermalLaw(
-                parameter=parameter, rate_unit="m", parameter_unit=_KINDS[kind][0], **keys
-            )
+            IsothermalLaw(parameter=parameter, rate_unit="m", parameter_unit=KINDS[kind][0], **keys)
         )
         estimates += [replace(each, name=f"{each.name}[{name}]") for each in found.estimates]
         predicted = found.values["C"] * x ** found.values["n"]
@@ -247,18 +246,18 @@ def fit_property(
     file = Path(path)
     names: tuple[str, ...]
     if name not in PROPERTY_FITS:
-        raise InputError(f'unknown fit "{name[:40]}"; {_suggest(name, PROPERTY_FITS)}', "law")
-    with _in_file(file):
+        raise InputError(f'unknown fit "{name[:40]}"; {suggest(name, PROPERTY_FITS)}', "law")
+    with in_file(file):
         if name == "thickness":
             if yield_strength is None:
                 raise InputError(
                     "is needed for the plane-strain thickness; give it", "yield_strength"
                 )
             wanted = [
-                _Column(("thickness", "t", "B"), "length"),
-                _Column(REPORTED.names, _INTENSITY, K_unit),
+                Column(("thickness", "t", "B"), "length"),
+                Column(REPORTED.names, _INTENSITY, K_unit),
             ]
-            t, K = _read_table(file, wanted).columns
+            t, K = read_table(file, wanted).columns
             fit = fit_thickness(t, K, yield_strength, options)
         elif name == "isothermal":
             names = (
@@ -271,17 +270,17 @@ def fit_property(
                 *RANGE_NAMES,
             )
             wanted = [
-                _Column(names, _kind_of_parameter(parameter), K_unit),
-                _Column(RATE_NAMES, "growth rate", rate_unit),
+                Column(names, _kind_of_parameter(parameter), K_unit),
+                Column(RATE_NAMES, "growth rate", rate_unit),
                 replace(TEST_VARIABLES[0], optional=False),
-                _Column(("strain_range",), "fraction", optional=True),
+                Column(("strain_range",), "fraction", optional=True),
             ]
-            table = _read_table(file, wanted)
+            table = read_table(file, wanted)
             P, rate, T = table.columns[:3]
             fit = fit_isothermal(str(parameter), P, rate, T, table.get("strain_range"), options)
         else:
             names = ("threshold", "delta_K_th", "dKth", *RANGE_NAMES)
-            wanted = [replace(RATIO, optional=False), _Column(names, _INTENSITY, K_unit)]
-            R, K = _read_table(file, wanted).columns
+            wanted = [replace(RATIO, optional=False), Column(names, _INTENSITY, K_unit)]
+            R, K = read_table(file, wanted).columns
             fit = fit_threshold(R, K, "power" if name == "threshold" else "nasgro", options)
     return replace(fit, source=file.name)

@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from fefrac._notes import Notes
-from fefrac.errors import InputError, _at, _suggest
+from fefrac._places import at_key, suggest
+from fefrac.errors import InputError
 from fefrac.lab import _forms, _sinh_forms
 from fefrac.lab._fit import Bound, Fit, Series
 from fefrac.lab._rates import Rates, rows_by_name
 from fefrac.lab._regression import FitOptions, regress
-from fefrac.materials._laws import RateLaw
+from fefrac.materials.laws._rate_law import RateLaw, review_fit
+from fefrac.materials.laws._rate_tables import table_logs
 
 RATE_LAWS = (*_forms.EQUATIONS, "sinh", "interpolative-sinh", *_forms.TABLES)
 
@@ -84,7 +86,7 @@ def fit_rates(
     `against` makes the coefficients linear in test variables, and gives the law at these values.
     """
     if law not in RATE_LAWS:
-        raise InputError(f'unknown law "{law[:40]}"; {_suggest(law, RATE_LAWS)}', "law")
+        raise InputError(f'unknown law "{law[:40]}"; {suggest(law, RATE_LAWS)}', "law")
     options, notes = options or FitOptions(), Notes(list(rates.warnings))
     _review_data(law, rates, notes)
     for name, values in rates.variables.items():
@@ -105,9 +107,9 @@ def fit_rates(
     smooth = not against and law != "interpolative-sinh"
     series = _series(rates, predicted, fitted if smooth else None)
     _review_series(series, notes)
-    if smooth and (stopped := int((fitted._rate(rates._cycles) == 0).sum())):
+    if smooth and (stopped := int((fitted.rate_of(rates._cycles) == 0).sum())):
         notes.warn(f"{stopped} points grew below the law's threshold; lower the threshold.")
-    if law in ("table", "effective-table") and (np.diff(fitted._logs[:, 1]) <= 0).any():  # type: ignore[attr-defined]
+    if law in ("table", "effective-table") and (np.diff(table_logs(fitted)[:, 1]) <= 0).any():  # type: ignore[arg-type]
         notes.warn("The fitted table does not rise everywhere; use fewer --knots.")
     factor, envelope = 10 ** min(found.margin, 20), float((rates.rate / predicted).max())
     beyond = [one.name for one in series if np.median(one.y / one.predicted) > factor]
@@ -115,7 +117,7 @@ def fit_rates(
         notes.warn(f"Most rates of {'; '.join(beyond[:5])} lie above the conservative bound.")
     alone = {}
     for name, part in rates.series() if each else ():
-        with _at(f'test "{name[:40]}"'):
+        with at_key(f'test "{name[:40]}"'):
             alone[name] = fit_rates(replace(part, warnings=()), law, options, knots=knots)
     return Fit(
         name=law,
@@ -138,9 +140,9 @@ def check_law(rates: Rates, law: RateLaw) -> Fit:
     notes = Notes(list(rates.warnings))
     _review_data(law.type, rates, notes)
     predicted = law.rate(rates.delta_K, np.nan_to_num(rates.ratio))
-    series = _series(rates, np.where(rates._cycles.K_max < law._ends.Kc, predicted, np.nan), law)
+    series = _series(rates, np.where(rates._cycles.K_max < law.ends.Kc, predicted, np.nan), law)
     _review_series(series, notes)
-    law._review_fit(rates._cycles, notes)
+    review_fit(law, rates._cycles, notes)
     residuals = np.concatenate([each.residuals for each in series])
     if np.isnan(residuals).all():
         raise InputError("the law gives no growth, or fracture, at every one of these points")

@@ -7,23 +7,24 @@ from pathlib import Path
 import numpy as np
 
 from fefrac._files import StrPath
-from fefrac.errors import InputError, _at, _in_file
+from fefrac._places import at_key, in_file
+from fefrac.errors import InputError
 from fefrac.lab._records import RATIO, TEST
 from fefrac.lab._reduction import Reduction
-from fefrac.lab._specimen import Value, measured
+from fefrac.lab._specimen import Value, conditions_of, measured
 from fefrac.materials._entries import Conditions, file_tables
-from fefrac.materials._laws import Cycles
 from fefrac.materials._library import library_entry
 from fefrac.materials._material import ROUNDING
-from fefrac.materials._rate_tables import RANGE_NAMES, RATE_NAMES
-from fefrac.tabular import _check_format, _Column, _read_grid, _read_table, _Table
+from fefrac.materials.laws._rate_law import Cycles
+from fefrac.materials.laws._rate_tables import RANGE_NAMES, RATE_NAMES
+from fefrac.tabular import Column, ReadTable, check_format, read_grid, read_table
 from fefrac.units import quantity
 
 TEST_VARIABLES = (
-    _Column(("temperature", "T", "temp"), "temperature", optional=True),
-    _Column(("frequency", "freq"), "frequency", optional=True),
-    _Column(("overload_ratio", "OLR"), "fraction", optional=True),
-    _Column(("cycles_between",), "fraction", optional=True, whole=True),
+    Column(("temperature", "T", "temp"), "temperature", optional=True),
+    Column(("frequency", "freq"), "frequency", optional=True),
+    Column(("overload_ratio", "OLR"), "fraction", optional=True),
+    Column(("cycles_between",), "fraction", optional=True, whole=True),
 )
 _LONG_CRACK = 1e3  # m
 
@@ -115,7 +116,7 @@ class Rates:
         ]
         if not parts:
             raise InputError("no point meets the specimen's size requirement")
-        return replace(cls.joined(parts), conditions=reduction.specimen._conditions)
+        return replace(cls.joined(parts), conditions=conditions_of(reduction.specimen))
 
 
 def rows_by_name(names: np.ndarray) -> dict[str, np.ndarray]:
@@ -125,7 +126,7 @@ def rows_by_name(names: np.ndarray) -> dict[str, np.ndarray]:
     return {name: np.array(each) for name, each in rows.items()}
 
 
-def _ratios(table: _Table, ratio: Value | None, K_max: Value | None) -> np.ndarray:
+def _ratios(table: ReadTable, ratio: Value | None, K_max: Value | None) -> np.ndarray:
     """R from a column, from Kmax, or as given apart."""
     given = [key for key, value in (("ratio", ratio), ("K_max", K_max)) if value is not None]
     if len(given) > 1 or (given and {"ratio", "K_max"} & set(table.found)):
@@ -135,11 +136,11 @@ def _ratios(table: _Table, ratio: Value | None, K_max: Value | None) -> np.ndarr
         return table["ratio"]
     if peak is not None:
         return 1 - table["delta_K"] / np.maximum(peak, 1e-300)
-    with _at("ratio"):
+    with at_key("ratio"):
         return np.full(len(table.lines), np.nan if ratio is None else quantity(ratio, "fraction"))
 
 
-def _series_names(table: _Table, ratios: np.ndarray, stem: str) -> np.ndarray:
+def _series_names(table: ReadTable, ratios: np.ndarray, stem: str) -> np.ndarray:
     """The test column, or the file's name, with whatever takes a few values within the table."""
     names = table.found.get("test", np.full(len(ratios), stem, object))
     steps = {"R": ratios.round(2)} | {c.name: table.get(c.name) for c in TEST_VARIABLES}
@@ -162,18 +163,18 @@ def read_rates(
     It may also be a grid of ΔK, with a row for each rate and a column for each R.
     """
     file = Path(path)
-    delta_K = _Column(RANGE_NAMES, "stress intensity", K_unit)
-    rate = _Column(RATE_NAMES, "growth rate", rate_unit)
-    if grid := _read_grid(file, rate, delta_K):
+    delta_K = Column(RANGE_NAMES, "stress intensity", K_unit)
+    rate = Column(RATE_NAMES, "growth rate", rate_unit)
+    if grid := read_grid(file, rate, delta_K):
         row, column = np.nonzero(np.isfinite(grid.cells))
         found = {"delta_K": grid.cells[row, column], "rate": grid.rows[row]}
-        table = _Table(found | {"ratio": grid.heads[column]}, grid.lines[row], {}, {}, {})
+        table = ReadTable(found | {"ratio": grid.heads[column]}, grid.lines[row], {}, {}, {})
     else:
-        peak = _Column(("K_max",), "stress intensity", K_unit, optional=True)
-        valid = _Column(("valid",), "fraction", optional=True)
-        table = _read_table(file, [delta_K, rate, RATIO, peak, valid, TEST, *TEST_VARIABLES])
-    with _in_file(file):
-        notes, ratios = _check_format(table.notes, newest=1), _ratios(table, ratio, K_max)
+        peak = Column(("K_max",), "stress intensity", K_unit, optional=True)
+        valid = Column(("valid",), "fraction", optional=True)
+        table = read_table(file, [delta_K, rate, RATIO, peak, valid, TEST, *TEST_VARIABLES])
+    with in_file(file):
+        notes, ratios = check_format(table.notes, newest=1), _ratios(table, ratio, K_max)
         for row in np.flatnonzero((table["delta_K"] <= 0) | (ratios >= 1))[:1]:
             raise InputError("ΔK must be above zero, and R below 1", f"line {table.lines[row]}")
         kept = (table["rate"] > 0) & (table.found.get("valid", 1) != 0)
@@ -196,7 +197,7 @@ def library_rates(name: str, temperature: Value | None = None) -> Rates:
     if not entry.rates:
         raise InputError(f"{entry.title} has no measured rates; give a table of them")
     listed = sorted({data.temperature for data in entry.rates})
-    with _at("temperature"):
+    with at_key("temperature"):
         wanted = listed[0] if temperature is None else quantity(temperature, "temperature")
         chosen = [data for data in entry.rates if abs(data.temperature - wanted) <= ROUNDING]
         if not chosen or (temperature is None and len(chosen) < len(entry.rates)):

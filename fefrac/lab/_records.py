@@ -7,16 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from fefrac._files import StrPath, read_text
-from fefrac.errors import InputError, _in_file
+from fefrac._places import in_file
+from fefrac._quantities import in_mm
+from fefrac.errors import InputError
 from fefrac.lab._specimen import Specimen
-from fefrac.tabular import _Column, _read_table, _Table
+from fefrac.tabular import Column, ReadTable, read_table
 from fefrac.tabular._columns import plain
-from fefrac.units import _mm
 
 SIZE_NAMES = ("a", "length", "crack length", "crack size", "size", "half crack length", "crack")
-RATIO = _Column(("ratio", "R", "stress ratio", "load ratio", "R ratio"), "fraction", optional=True)
-TEST = _Column(("test", "specimen", "id", "name", "panel", "specimen id"), "text", optional=True)
-_CYCLES = _Column(
+RATIO = Column(("ratio", "R", "stress ratio", "load ratio", "R ratio"), "fraction", optional=True)
+TEST = Column(("test", "specimen", "id", "name", "panel", "specimen id"), "text", optional=True)
+_CYCLES = Column(
     ("N", "cycles", "cycle", "cycle count", "count", "number of cycles"),
     "fraction",
     repeated=True,
@@ -50,7 +51,7 @@ class Record:
     loads: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-def _lengths(table: _Table, specimen: Specimen) -> np.ndarray:
+def _lengths(table: ReadTable, specimen: Specimen) -> np.ndarray:
     if "a" in table.found:
         a = table["a"]
     elif "2a" in table.found:
@@ -61,9 +62,9 @@ def _lengths(table: _Table, specimen: Specimen) -> np.ndarray:
         raise InputError('has no crack lengths; head a column "a [mm]" or "compliance [mm/kN]"')
     for row in np.flatnonzero(~specimen._covers(a))[:1]:
         what = (
-            "its compliance gives a crack" if np.isnan(a[row]) else f"a crack of {_mm(a[row])} is"
+            "its compliance gives a crack" if np.isnan(a[row]) else f"a crack of {in_mm(a[row])} is"
         )
-        low, high = map(_mm, specimen.factor.size_range)
+        low, high = map(in_mm, specimen.factor.size_range)
         raise InputError(
             f"{what} outside this specimen's range, {low} to {high}; check the units and the "
             "specimen, or remove the row",
@@ -95,8 +96,8 @@ def read_records(
     Several tests have a `test` column, or a column of cycles each (N1, N2, ...).
     """
 
-    def optional(kind: str, unit: str | None, *names: str) -> _Column:
-        return _Column(names, kind, unit, optional=True)
+    def optional(kind: str, unit: str | None, *names: str) -> Column:
+        return Column(names, kind, unit, optional=True)
 
     loads = [
         optional("force", force_unit, "max_force", "Pmax", "Fmax", "max load", "load max"),
@@ -110,9 +111,9 @@ def read_records(
         optional("length", length_unit, "2a", "total crack length"),
         optional("compliance", None, "compliance", "v/P"),
     ]
-    table = _read_table(Path(path), [_CYCLES, *sizes, *loads, TEST])
+    table = read_table(Path(path), [_CYCLES, *sizes, *loads, TEST])
     records = []
-    with _in_file(path):
+    with in_file(path):
         a, headings = _lengths(table, specimen), table.headings["N"]
         tests: dict[str, list[int]] = {}
         for row, name in enumerate(table.found.get("test", [""] * len(a))):

@@ -8,8 +8,9 @@ import numpy as np
 from pydantic import BeforeValidator, Field
 
 from fefrac._notes import Notes
-from fefrac._schema import Force, Intensity, Length, Model, Number, Stress
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac._schema import Force, Intensity, Length, Model, Number, Stress, given_keys
+from fefrac.errors import InputError
 from fefrac.lab import _slopes
 from fefrac.lab._checks import Check, within
 from fefrac.lab._records import Record
@@ -99,9 +100,9 @@ def _extremes(
         raise InputError("delta_K and gradient go together; for a constant ΔK the gradient is 0")
     if control.gradient is not None:
         given["delta_K"] = given["delta_K"] * np.exp(control.gradient * (a - record.a[0]))
-    if len(control._given("max_force", "max_stress", "K_max")) > 1 or (
-        len(control._given("min_force", "ratio", "delta_K")) > 1
-        and control._given("K_max", "max_force", "max_stress")
+    if len(given_keys(control, "max_force", "max_stress", "K_max")) > 1 or (
+        len(given_keys(control, "min_force", "ratio", "delta_K")) > 1
+        and given_keys(control, "K_max", "max_force", "max_stress")
     ):
         raise InputError(
             "the load is given twice over; give one peak, and one of ratio, min_force and delta_K"
@@ -209,7 +210,7 @@ def reduce_rates(
     """Rates of each record. Readings within an `increment` of growth are averaged first."""
     options, notes, tests = _Options(method=method, increment=increment), Notes(), []
     for record in records:
-        with _at(f'test "{record.name[:40]}"'):
+        with at_key(f'test "{record.name[:40]}"'):
             tests.append(_reduced(record, specimen, control or Control(), options, notes))
     if specimen.yield_strength is None:
         notes.assume("With no yield strength given, the ligament is assumed to stay elastic.")

@@ -10,8 +10,9 @@ from scipy.optimize import least_squares
 from scipy.special import nctdtrit, ndtri, stdtrit
 
 from fefrac._notes import Notes
+from fefrac._places import at_key, suggest
 from fefrac._schema import Model, Number
-from fefrac.errors import AnalysisError, InputError, _at, _suggest
+from fefrac.errors import AnalysisError, InputError
 from fefrac.units import quantity
 
 Values = dict[str, float]
@@ -89,13 +90,13 @@ def _chosen(constants: Sequence[Constant], options: FitOptions, notes: Notes) ->
     by_name = {constant.name: constant for constant in constants}
     for name in (*options.bounds, *options.free):
         if name not in by_name:
-            raise InputError(f"is not a constant of this fit; {_suggest(name, by_name)}", name)
+            raise InputError(f"is not a constant of this fit; {suggest(name, by_name)}", name)
         if name in options.fixed:
             raise InputError("is both fixed and free or bounded; choose one", name)
     chosen = []
     for constant in constants:
         name = constant.name
-        with _at(name):
+        with at_key(name):
             if name in options.fixed:
                 value = quantity(options.fixed[name], constant.kind)
                 if value <= 0 and constant.scale != "linear":
@@ -203,3 +204,8 @@ def regress(
             )
     margin = scatter * tolerance_factor(count, freedom, options)
     return Regression(tuple(estimates.values()), scatter, margin, values(x))
+
+
+def kind_of_estimate(estimate: Estimate) -> str:
+    """Its kind of quantity."""
+    return estimate._kind

@@ -13,7 +13,7 @@ from fefrac.lab._fit import Fit
 from fefrac.lab._forms import UNITS
 from fefrac.lab._rates import Rates
 from fefrac.materials import database
-from fefrac.materials._entries import Conditions, Entry, file_tables
+from fefrac.materials._entries import Conditions, Entry, check_acceptable, file_tables
 from fefrac.materials._library import plain_name
 
 
@@ -43,7 +43,7 @@ def _rate_sets(rates: Rates, stated: dict[str, Any]) -> list[dict[str, Any]]:
 def _laws(fit: Fit, stated: dict[str, Any], origin: str) -> list[dict[str, Any]]:
     assert fit.bound
     cycles, ratio = fit._data._cycles, fit._data.ratio
-    delta_K = fit.law._range(cycles)
+    delta_K = fit.law.range_of(cycles)
     shared = {"delta_K_range": [_intensity(delta_K.min()), _intensity(delta_K.max())]}
     if not np.isnan(ratio).any():
         shared["ratio_range"] = [round(float(R), 4) for R in (ratio.min(), ratio.max())]  # type: ignore[misc]
@@ -143,7 +143,7 @@ def save_material(
             for key in ("format", "title", "condition", "properties")
             if key in entry
         }
-        Entry(**kept | added)._check_acceptable()
+        check_acceptable(Entry(**kept | added))
     for key, tables in added.items():
         if isinstance(tables, dict):
             entry[key] = entry.get(key, {}) | tables

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from fefrac.errors import InputError, _at, _suggest
+from fefrac._places import at_key, suggest
+from fefrac.errors import InputError
 from fefrac.lab._forms import UNITS, Form, other_keys
 from fefrac.lab._rates import Rates
 from fefrac.lab._regression import Constant, FitOptions, Values
 from fefrac.materials import InterpolativeSinh, Sinh
-from fefrac.materials._laws import RateLaw
 from fefrac.materials._library import unit_sizes
+from fefrac.materials.laws._rate_law import RateLaw
 from fefrac.units import quantity
 
 # name: (kind of quantity, the form in which a coefficient is linear in it)
@@ -31,7 +32,7 @@ _COEFFICIENTS = ("C2", "C3", "C4")
 
 def _column(rates: Rates, name: str) -> np.ndarray:
     if name not in _VARIABLES:
-        raise InputError(f"is not a test variable; {_suggest(name, _VARIABLES)}", name)
+        raise InputError(f"is not a test variable; {suggest(name, _VARIABLES)}", name)
     values = rates.ratio if name == "ratio" else rates.variables.get(name, np.nan)
     with np.errstate(all="ignore"):
         if not np.isfinite(_VARIABLES[name][1](values)).all():
@@ -83,7 +84,7 @@ def sinh(rates: Rates, options: FitOptions, against: Mapping[str, Any]) -> Form:
     for name, given in against.items():
         values = _column(rates, name)
         kind, form = _VARIABLES[name]
-        with _at(name):
+        with at_key(name):
             value = quantity(given, kind)
             if not values.min() - 1e-9 <= value <= values.max() + 1e-9:
                 raise InputError(f"must lie within the tests, {values.min():g} to {values.max():g}")

@@ -10,11 +10,12 @@ from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
+from fefrac._places import at_key, suggest
 from fefrac._schema import positive
-from fefrac.errors import InputError, _at, _suggest
+from fefrac.errors import InputError
 from fefrac.factors import FactorTable, GeometryFactor
 from fefrac.factors._factor import Formula
-from fefrac.factors._handbook import THROUGH_CRACKS
+from fefrac.factors.handbook._through_cracks import THROUGH_CRACKS
 from fefrac.tabular._columns import plain
 from fefrac.units import quantity
 
@@ -37,7 +38,7 @@ _COMPACT_COMPLIANCE = {
 
 def measured(name: str, value: Value | None, kind: str) -> float | None:
     """A positive argument in internal units; an error names it."""
-    with _at(name):
+    with at_key(name):
         return None if value is None else positive(quantity(value, kind))
 
 
@@ -93,7 +94,7 @@ class Specimen:
         """
         names = {alias: name for name, more in _TYPES.items() for alias in (plain(name), *more)}
         if (name := names.get(plain(type))) is None:
-            advice = f"{_suggest(type, _TYPES)} (a study gives any other)"
+            advice = f"{suggest(type, _TYPES)} (a study gives any other)"
             raise InputError(f'unknown type "{type[:40]}"; {advice}', "specimen")
         W, B = measured("width", width, "length"), measured("thickness", thickness, "length")
         assert W and B
@@ -148,12 +149,12 @@ class Specimen:
         low, high = self.factor.size_range
         return (a > 0) & (a >= low) & (a <= high)
 
-    @property
-    def _conditions(self) -> dict[str, str]:
-        """As the keys of a data set."""
-        sizes = {"width": self.width, "thickness": self.thickness}
-        return {"specimen": self.type} | {k: f"{1e3 * v:.6g} mm" for k, v in sizes.items() if v}
-
     def _json(self) -> dict[str, object]:
         keys = ("type", "width", "thickness", "yield_strength")
         return {key: getattr(self, key) for key in keys} | {"factor": self.factor.source}
+
+
+def conditions_of(specimen: Specimen) -> dict[str, str]:
+    """As the keys of a data set."""
+    sizes = {"width": specimen.width, "thickness": specimen.thickness}
+    return {"specimen": specimen.type} | {k: f"{1e3 * v:.6g} mm" for k, v in sizes.items() if v}

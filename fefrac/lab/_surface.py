@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from fefrac._files import StrPath
-from fefrac.errors import InputError, _at, _in_file
-from fefrac.factors._handbook_3d import SOLID_CRACKS
-from fefrac.factors._shapes import ShapeFormula
+from fefrac._places import at_key, in_file
+from fefrac.errors import InputError
+from fefrac.factors._part_through import ShapeFormula
+from fefrac.factors.handbook._solid_cracks import SOLID_CRACKS
 from fefrac.lab._checks import verdict, within
 from fefrac.lab._records import TEST
 from fefrac.lab._specimen import Value, measured
@@ -20,7 +21,7 @@ from fefrac.lab._toughness import (
     reviewed,
     row_names,
 )
-from fefrac.tabular import _Column, _read_table
+from fefrac.tabular import Column, read_table
 
 
 def _test(
@@ -66,20 +67,20 @@ def reduce_surface_cracks(
     strength = measured("yield_strength", yield_strength, "stress")
     assert W and B
     wanted = [
-        _Column(("a", "depth", "crack depth"), "length", length_unit),
-        _Column(("c", "half length"), "length", length_unit, optional=True),
-        _Column(("2c",), "length", length_unit, optional=True),
-        _Column(FORCE_NAMES, "force", force_unit, optional=True),
-        _Column(("stress", "S", "σ", "fracture stress"), "stress", optional=True),
+        Column(("a", "depth", "crack depth"), "length", length_unit),
+        Column(("c", "half length"), "length", length_unit, optional=True),
+        Column(("2c",), "length", length_unit, optional=True),
+        Column(FORCE_NAMES, "force", force_unit, optional=True),
+        Column(("stress", "S", "σ", "fracture stress"), "stress", optional=True),
     ]
-    table, tests = _read_table(Path(path), [*wanted, REPORTED, TEST]), []
-    with _in_file(path):
+    table, tests = read_table(Path(path), [*wanted, REPORTED, TEST]), []
+    with in_file(path):
         if not ({"c", "2c"} & set(table.found) and {"force", "stress"} & set(table.found)):
             raise InputError('needs the columns "a", "c" (or "2c") and "force" (or "stress")')
         c = table["c"] if "c" in table.found else table["2c"] / 2
         force = table["force"] if "force" in table.found else table["stress"] * W * B
         for row, name in enumerate(row_names(table)):
-            with _at(f"line {table.lines[row]}"):
+            with at_key(f"line {table.lines[row]}"):
                 values = [float(column[row]) for column in (table["a"], c, force)]
                 if min(values) <= 0:
                     raise InputError("the sizes and the load must be above zero")

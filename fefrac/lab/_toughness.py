@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fefrac._files import StrPath
-from fefrac.errors import InputError, _at, _in_file
+from fefrac._places import at_key, in_file
+from fefrac.errors import InputError
 from fefrac.lab._checks import Check, verdict, within
 from fefrac.lab._records import SIZE_NAMES, TEST
 from fefrac.lab._specimen import Specimen, Value, measured
-from fefrac.tabular import _Column, _read_table, _Table
+from fefrac.tabular import Column, ReadTable, read_table
 
 FORCE_NAMES = ("force", "load", "P", "F", "P_Q", "P fracture", "fracture load", "fracture force")
-REPORTED = _Column(
+REPORTED = Column(
     ("K", "K_Ic", "K_Q", "K_c", "K_Ie", "toughness"), "stress intensity", optional=True
 )
 
@@ -79,7 +80,7 @@ def reviewed(standard: str, tests: list[ToughnessTest], reported: np.ndarray | N
     return Toughness(standard=standard, tests=tuple(tests), warnings=tuple(warnings))
 
 
-def row_names(table: _Table) -> list[str]:
+def row_names(table: ReadTable) -> list[str]:
     return list(table.found.get("test", [f"line {line}" for line in table.lines]))
 
 
@@ -185,17 +186,17 @@ def reduce_toughness(
     """A record of `force` against `displacement`; or a table of tests with `force` and `a`."""
     opening = ("displacement", "CMOD", "COD", "v", "opening", "clip gauge", "clip gage")
     wanted = [
-        _Column(FORCE_NAMES, "force", force_unit),
-        _Column(opening, "length", length_unit, optional=True),
-        _Column(SIZE_NAMES, "length", length_unit, optional=True),
-        _Column(("max_force", "Pmax"), "force", force_unit, optional=True),
-        _Column(("precrack_K", "precrack Kmax", "K_max"), "stress intensity", optional=True),
-        _Column(("time", "t", "elapsed time"), "time", optional=True),
+        Column(FORCE_NAMES, "force", force_unit),
+        Column(opening, "length", length_unit, optional=True),
+        Column(SIZE_NAMES, "length", length_unit, optional=True),
+        Column(("max_force", "Pmax"), "force", force_unit, optional=True),
+        Column(("precrack_K", "precrack Kmax", "K_max"), "stress intensity", optional=True),
+        Column(("time", "t", "elapsed time"), "time", optional=True),
         REPORTED,
         TEST,
     ]
-    table = _read_table(Path(path), wanted)
-    with _in_file(path):
+    table = read_table(Path(path), wanted)
+    with in_file(path):
         if "displacement" in table.found:
             if a is None:
                 raise InputError(
@@ -213,7 +214,7 @@ def reduce_toughness(
         tests = []
         for row, name in enumerate(row_names(table)):
             cells = {"precrack_K": precrack_K} | {key: v[row] for key, v in table.found.items()}
-            with _at(f"line {table.lines[row]}"):
+            with at_key(f"line {table.lines[row]}"):
                 size, force, peak, precrack = (
                     measured(column.name, cells.get(column.name), column.kinds[0])
                     for column in (wanted[2], wanted[0], wanted[3], wanted[4])
@@ -221,3 +222,8 @@ def reduce_toughness(
                 assert size and force
                 tests.append(_test(name, specimen, size, force, peak, precrack))
     return reviewed("ASTM E399", tests, table.get("K"))
+
+
+def record_of(test: ToughnessTest) -> LoadRecord | None:
+    """The record that the test was reduced from."""
+    return test._record

@@ -35,7 +35,7 @@ class Combustor(Model):
 
     @model_validator(mode="after")
     def _is_a_cycle(self) -> Self:
-        if len(self._corners) < 3 or self._corners[0] < 0:
+        if len(self.corner_times) < 3 or self.corner_times[0] < 0:
             raise InputError("must be a table in time that rises and falls, from time 0", "gas")
         for key in _IN_TIME:
             values = columns(getattr(self, key))[1]
@@ -46,5 +46,5 @@ class Combustor(Model):
         return self
 
     @property
-    def _corners(self) -> np.ndarray:
+    def corner_times(self) -> np.ndarray:
         return corner_times(*(getattr(self, key) for key in _IN_TIME))

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fefrac._files import StrPath
-from fefrac.errors import InputError, _suggest
+from fefrac._places import suggest
+from fefrac.errors import InputError
 from fefrac.loading._spectrum_files import stream_history
 
 Method = Literal["rainflow", "range-pair"]
@@ -97,7 +98,7 @@ def _closed(chunks: Iterable[np.ndarray], halves: bool) -> tuple[Counted, np.nda
 
 def _count(chunks: Iterable[np.ndarray], method: Method, repeating: bool) -> Counted:
     if method not in get_args(Method):
-        raise InputError(f"unknown method; {_suggest(method, get_args(Method))}", "method")
+        raise InputError(f"unknown method; {suggest(method, get_args(Method))}", "method")
     # On a repeating history the two methods agree.
     counted, residue = _closed(chunks, halves=repeating or method == "rainflow")
     if repeating:

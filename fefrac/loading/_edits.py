@@ -8,8 +8,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fefrac._schema import Model, Number, PositiveNumber
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac._schema import Model, Number, PositiveNumber, given_keys
+from fefrac.errors import InputError
 from fefrac.loading._sequence import LoadSequence, check_size
 
 Life = Literal["initiation", "growth"]
@@ -65,7 +66,7 @@ class Clip(_Edit):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if not self._given("max", "min"):
+        if not given_keys(self, "max", "min"):
             raise InputError("needs max, min or both")
         if self.max is not None and self.min is not None and self.min >= self.max:
             raise InputError(f"must be below max ({self.max:g})", "min")
@@ -100,7 +101,7 @@ class Omit(_Edit):
 
     @model_validator(mode="after")
     def _one_measure(self) -> Self:
-        if len(self._given("life", "exponent")) != 1:
+        if len(given_keys(self, "life", "exponent")) != 1:
             raise InputError('needs either life ("initiation" or "growth") or an exponent')
         return self
 
@@ -182,7 +183,7 @@ class Overload(_Edit):
             check_size(2 * times * len(sequence))
             longer = sequence._take(np.tile(np.arange(len(sequence)), round(times)))
         flights = sequence.flights and sequence.flights * times
-        return replace(longer, flights=flights, _repeats=sequence._repeats * times)
+        return replace(longer, flights=flights, repeats=sequence.repeats * times)
 
     def _apply(self, sequence: LoadSequence, context: Context) -> LoadSequence:
         every = self.every or sequence.length
@@ -255,6 +256,6 @@ Edit = Annotated[
 
 def apply_edits(sequence: LoadSequence, edits: Sequence[Edit], context: Context) -> LoadSequence:
     for index, edit in enumerate(edits):
-        with _at(f"edits[{index}]"):
+        with at_key(f"edits[{index}]"):
             sequence = edit._apply(sequence, context)
     return sequence

@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from fefrac._schema import Displacement, Force, Model, Number, Stress
+from fefrac._schema import Displacement, Force, Model, Number, Stress, given_keys
 from fefrac.errors import InputError
 from fefrac.loading._applied import Motion, Pressure, Resultant, Spin, TipField, Traction
 
@@ -40,19 +40,19 @@ class Load(Model):
 
     @model_validator(mode="after")
     def _one_axial_load(self) -> Self:
-        axial = self._given(*_AXIAL)
+        axial = given_keys(self, *_AXIAL)
         if len(axial) > 1:
             raise InputError(f"cannot be combined with {axial[0]}; keep one of them", axial[1])
-        if self.bending and self._displacement_controlled:
+        if self.bending and self.displacement_controlled:
             raise InputError(f"cannot be combined with {axial[0]}; use tension", "bending")
         if self.reference_stress == 0:
             raise InputError("must not be zero", "reference_stress")
         return self
 
     @property
-    def _axial_key(self) -> str | None:
-        return next(iter(self._given(*_AXIAL)), None)
+    def axial_key(self) -> str | None:
+        return next(iter(given_keys(self, *_AXIAL)), None)
 
     @property
-    def _displacement_controlled(self) -> bool:
-        return self._axial_key in ("strain", "displacement")
+    def displacement_controlled(self) -> bool:
+        return self.axial_key in ("strain", "displacement")

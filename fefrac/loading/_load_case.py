@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from fefrac._curves import Curve, curve_of
-from fefrac._schema import Coordinate, InputPath, LengthUnit, Model, StressUnit
+from fefrac._schema import Coordinate, InputPath, LengthUnit, Model, StressUnit, given_keys
 from fefrac.errors import InputError
 from fefrac.loading._load import Load
 from fefrac.loading._temperature import Temperature
@@ -45,10 +45,10 @@ class LoadCase(Model):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if len(self._given("profile", "file", "line")) + self._is_solved != 1:
+        if len(given_keys(self, "profile", "file", "line")) + self.is_solved != 1:
             raise InputError("needs one of profile, file and line; or load, temperature or both")
         return self
 
     @property
-    def _is_solved(self) -> bool:
-        return bool(self._given("load", "temperature"))
+    def is_solved(self) -> bool:
+        return bool(given_keys(self, "load", "temperature"))

@@ -40,7 +40,7 @@ class LoadSequence:
     rainflow: bool = False
     flights: float | None = None
     unit: str = ""
-    _repeats: float = 1.0  # passes of the unedited spectrum in this one
+    repeats: float = 1.0  # passes of the unedited spectrum in this one
     _counted_by_default: bool = False  # the study does not say how
 
     @classmethod
@@ -138,8 +138,19 @@ class LoadSequence:
             valleys[firsts] = rainflow_valleys(split.max[firsts], split.min[firsts])
         return split, valleys
 
-    def _levels(self) -> np.ndarray:
-        """The counted cycles, each at the place of its peak."""
-        it, valleys = self._counted
-        rows = it.max, valleys, it.cycles, it.hold, it.hold_at_min, it.min, it._flight
-        return np.array([*rows, np.zeros(len(it))])
+
+def levels_of(sequence: LoadSequence) -> np.ndarray:
+    """The counted cycles, each at the place of its peak."""
+    it, valleys = sequence._counted
+    rows = it.max, valleys, it.cycles, it.hold, it.hold_at_min, it.min, it._flight
+    return np.array([*rows, np.zeros(len(it))])
+
+
+def on_ground(sequence: LoadSequence) -> np.ndarray:
+    """Whether each block's valley is on the ground."""
+    return sequence._ground
+
+
+def is_counted_by_default(sequence: LoadSequence) -> bool:
+    """Whether the study leaves the way of counting open."""
+    return sequence._counted_by_default

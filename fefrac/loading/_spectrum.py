@@ -6,8 +6,9 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fefrac._schema import Duration, InputPath, Model, Number, PositiveNumber
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac._schema import Duration, InputPath, Model, Number, PositiveNumber, given_keys
+from fefrac.errors import InputError
 from fefrac.loading._edits import Context, Edit, apply_edits
 from fefrac.loading._missions import Mission, generate
 from fefrac.loading._sequence import LoadSequence
@@ -59,7 +60,7 @@ class Spectrum(Model):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if len(self._given(*_FORMS)) != 1:
+        if len(given_keys(self, *_FORMS)) != 1:
             raise InputError(f"needs just one of {', '.join(_FORMS)}, as in ratio = 0.1")
         if self.column and not self.file:
             raise InputError("is a column of a file; add file, or remove it", "column")
@@ -67,7 +68,7 @@ class Spectrum(Model):
 
     def sequence(self) -> LoadSequence:
         """One pass, edited."""
-        return self._sequence(Context())
+        return sequence_in(self, Context())
 
     def _source(self, context: Context) -> LoadSequence:
         random = np.random.default_rng(context.seed)
@@ -85,7 +86,7 @@ class Spectrum(Model):
         return LoadSequence._of_blocks(1.0, self.ratio or 0.0)
 
     def _unedited(self, context: Context) -> LoadSequence:
-        with _at(self._given(*_FORMS)[0]):
+        with at_key(given_keys(self, *_FORMS)[0]):
             sequence = self._source(context)
         if self.counting:
             sequence = replace(sequence, rainflow=self.counting == "rainflow")
@@ -101,6 +102,7 @@ class Spectrum(Model):
             )
         return sequence._with_flights(starts, ground)
 
-    def _sequence(self, context: Context) -> LoadSequence:
-        context = replace(context, seed=self.seed or 0)
-        return apply_edits(self._unedited(context), self.edits or (), context)
+
+def sequence_in(spectrum: Spectrum, context: Context) -> LoadSequence:
+    context = replace(context, seed=spectrum.seed or 0)
+    return apply_edits(spectrum._unedited(context), spectrum.edits or (), context)

@@ -8,34 +8,35 @@ from typing import Literal
 import numpy as np
 
 from fefrac._files import StrPath, read_text, write_text
+from fefrac._places import in_file
 from fefrac._version import __version__
-from fefrac.errors import InputError, _in_file
-from fefrac.loading._sequence import LoadSequence, check_size
-from fefrac.tabular import _check_format, _Column, _stream_table, _Table
+from fefrac.errors import InputError
+from fefrac.loading._sequence import LoadSequence, check_size, levels_of
+from fefrac.tabular import Column, ReadTable, check_format, stream_table
 
 Layout = Literal["points", "blocks"]
 
 _LOADS = ("fraction", "stress", "force")
 _VALUE_NAMES = ("value", "load", "stress", "force", "strain", "signal", "Nz", "load factor")
-_TIME = _Column(("time", "t", "elapsed time", "seconds"), ("fraction", "time"), optional=True)
+_TIME = Column(("time", "t", "elapsed time", "seconds"), ("fraction", "time"), optional=True)
 _BLOCK_COLUMNS = [
-    _Column(("max", "maximum", "peak", "Smax", "max stress", "max load"), _LOADS, optional=True),
-    _Column(("min", "minimum", "valley", "Smin", "min stress", "min load"), _LOADS, optional=True),
-    _Column(
+    Column(("max", "maximum", "peak", "Smax", "max stress", "max load"), _LOADS, optional=True),
+    Column(("min", "minimum", "valley", "Smin", "min stress", "min load"), _LOADS, optional=True),
+    Column(
         ("cycles", "count", "counts", "n", "occurrences", "repeats"),
         "fraction",
         optional=True,
         whole=True,
     ),
-    _Column(("hold",), "time", optional=True),
-    _Column(("hold_at_min",), "time", optional=True),
+    Column(("hold",), "time", optional=True),
+    Column(("hold_at_min",), "time", optional=True),
 ]
 _LARGEST_SUB = 64 * 2**20
 _GAP = 2.5  # times the usual step of a time column
 _OWN_UNITS = {"stress": (1.0, "MPa"), "force": (1e-3, "kN")}
 
 
-def _sub_spectra(path: Path) -> _Table:
+def _sub_spectra(path: Path) -> ReadTable:
     """AFGROW's .sub layout: a line `number levels`, then that many lines `max min cycles`."""
     rows, expected = [], 0.0
     for number, line in enumerate(read_text(path, _LARGEST_SUB).split("\n"), 1):
@@ -55,24 +56,24 @@ def _sub_spectra(path: Path) -> _Table:
         raise InputError("ends before its last sub-spectrum has the levels that it announces")
     *columns, lines = np.transpose(rows)
     found = dict(zip(("max", "min", "cycles"), columns, strict=True))
-    return _Table(found, lines.astype(int), {}, dict.fromkeys(found, "fraction"), {})
+    return ReadTable(found, lines.astype(int), {}, dict.fromkeys(found, "fraction"), {})
 
 
-def _tables(path: Path, column: str | None, blocks: bool) -> Iterator[_Table]:
+def _tables(path: Path, column: str | None, blocks: bool) -> Iterator[ReadTable]:
     """The file in blocks of rows, refusing a gap in its time column."""
     if blocks and not column and path.suffix.lower() == ".sub":
         parts = iter([_sub_spectra(path)])
     elif column:
-        parts = _stream_table(path, [_Column((column,), _LOADS), _TIME])
+        parts = stream_table(path, [Column((column,), _LOADS), _TIME])
     elif blocks:
-        wanted = [_Column(_VALUE_NAMES, _LOADS, optional=True), _TIME, *_BLOCK_COLUMNS]
-        parts = _stream_table(path, wanted, {1: ["value"], 3: ["max", "min", "cycles"]})
+        wanted = [Column(_VALUE_NAMES, _LOADS, optional=True), _TIME, *_BLOCK_COLUMNS]
+        parts = stream_table(path, wanted, {1: ["value"], 3: ["max", "min", "cycles"]})
     else:
-        wanted = [_Column(_VALUE_NAMES, _LOADS, optional=True), _TIME]
-        parts = _stream_table(path, wanted, {1: ["value"], 2: ["time", "value"]})
+        wanted = [Column(_VALUE_NAMES, _LOADS, optional=True), _TIME]
+        parts = stream_table(path, wanted, {1: ["value"], 2: ["time", "value"]})
     step, last = 0.0, np.empty(0)
     for part in parts:
-        _check_format(part.notes, newest=1)
+        check_format(part.notes, newest=1)
         if (time := part.get("time")) is not None and len(time):
             steps, last = np.diff(np.append(last, time)), time[-1:]
             # Turning points come at uneven times; only an evenly sampled record shows its gaps.
@@ -87,7 +88,7 @@ def _tables(path: Path, column: str | None, blocks: bool) -> Iterator[_Table]:
         yield part
 
 
-def _values(part: _Table, column: str | None) -> tuple[np.ndarray, str]:
+def _values(part: ReadTable, column: str | None) -> tuple[np.ndarray, str]:
     name = column or "value"
     if part.get(name) is None:
         raise InputError('has no column headed "value", "load" or "stress"; name the column to use')
@@ -96,7 +97,7 @@ def _values(part: _Table, column: str | None) -> tuple[np.ndarray, str]:
 
 def stream_history(path: StrPath, column: str | None) -> Iterator[tuple[np.ndarray, str]]:
     """Blocks of a history's values in internal units, each with its kind of quantity."""
-    with _in_file(path):
+    with in_file(path):
         for part in _tables(Path(path), column, blocks=False):
             yield _values(part, column)
 
@@ -107,7 +108,7 @@ def _reversals(values: np.ndarray) -> np.ndarray:
     return values[slopes[1:] != slopes[:-1]]
 
 
-def _blocks(part: _Table) -> np.ndarray:
+def _blocks(part: ReadTable) -> np.ndarray:
     for name in ("min", "cycles"):  # a count under another heading must not pass as 1
         if part.get(name) is None:
             raise InputError(f'has a column "max" but none headed "{name}"; add or rename it')
@@ -129,7 +130,7 @@ def read_sequence(
 ) -> LoadSequence:
     """Stresses and forces are divided by the `references`; with none, they are in MPa and kN."""
     pieces, size = [], 0
-    with _in_file(path):
+    with in_file(path):
         for part in _tables(path, column, blocks=True):
             if not column and part.get("max") is not None:
                 piece, kind = _blocks(part), part.kinds["max"]
@@ -169,7 +170,7 @@ def write_sequence(sequence: LoadSequence, path: StrPath, layout: Layout = "poin
         header, rows = [f"value{unit}"], sequence.points()[:, None]
     elif layout == "blocks":
         header = [f"max{unit}", f"min{unit}", "cycles"] + ["hold [s]", "hold_at_min [s]"] * held
-        rows = sequence._levels()[: len(header)].T
+        rows = levels_of(sequence)[: len(header)].T
         firsts = np.flatnonzero(np.append(True, np.delete(np.diff(rows, axis=0), 2, 1).any(axis=1)))
         counts, rows = np.add.reduceat(rows[:, 2], firsts), rows[firsts]
         rows[:, 2] = counts

@@ -8,9 +8,19 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from fefrac._schema import Angle, Celsius, Duration, InputPath, Model, Number, PositiveNumber
-from fefrac.errors import InputError, _in_file
-from fefrac.tabular import _Column, _read_table
+from fefrac._places import in_file
+from fefrac._schema import (
+    Angle,
+    Celsius,
+    Duration,
+    InputPath,
+    Model,
+    Number,
+    PositiveNumber,
+    given_keys,
+)
+from fefrac.errors import InputError
+from fefrac.tabular import Column, read_table
 
 LARGEST_STRAIN = 0.1
 _POINTS = 240
@@ -85,13 +95,13 @@ class Cycle(Model):
             raise InputError('goes with type = "file"; give both or neither', "file")
         if (self.phase is None) == (self.type == "phase"):
             raise InputError('goes with type = "phase"; give both or neither', "phase")
-        heat = self._given("temperature", "min_temperature", "max_temperature")
+        heat = given_keys(self, "temperature", "min_temperature", "max_temperature")
         if self.file:
             for key in self.model_fields_set - {"type", "file", "count"}:
                 if getattr(self, key) != type(self).model_fields[key].default:
                     raise InputError("comes from the file; remove it", key)
-            self._path  # noqa: B018 - a bad table is reported with the rest of the input
-        elif not self._given("strain_range", "bending_range"):
+            self.path  # noqa: B018 - a bad table is reported with the rest of the input
+        elif not given_keys(self, "strain_range", "bending_range"):
             raise InputError('is required; add it, as in "0.4 %"', "strain_range")
         elif self.type == "isothermal":
             if len({getattr(self, key) for key in heat}) != 1:
@@ -103,7 +113,7 @@ class Cycle(Model):
         return self
 
     @property
-    def _bending_share(self) -> float:
+    def bending_share(self) -> float:
         return (self.bending_range or 0.0) / (
             (self.bending_range or 0.0) + (self.strain_range or 0.0) or 1.0
         )
@@ -123,6 +133,11 @@ class Cycle(Model):
 
         return time, wave(time), wave(time - lag)
 
+    @property
+    def path(self) -> StrainPath:
+        """Strain and temperature through one cycle."""
+        return self._path
+
     @cached_property
     def _path(self) -> StrainPath:
         if self.file:
@@ -130,7 +145,7 @@ class Cycle(Model):
         time, strain, heat = self._shares()
         stated = [
             getattr(self, key)
-            for key in self._given("temperature", "min_temperature", "max_temperature")
+            for key in given_keys(self, "temperature", "min_temperature", "max_temperature")
         ]
         span = (self.strain_range or 0.0) + (self.bending_range or 0.0)
         index, waited = np.arange(len(time)), np.zeros(len(time))
@@ -149,14 +164,14 @@ class Cycle(Model):
 def _read_cycle(file: InputPath) -> StrainPath:
     """One cycle of strain and temperature, closed back to its first row; a time makes its holds."""
     wanted = [
-        _Column(("strain", "mechanical strain", "ε"), "fraction"),
-        _Column(("temperature", "T", "temp"), "temperature"),
-        _Column(("time",), "time", optional=True),
+        Column(("strain", "mechanical strain", "ε"), "fraction"),
+        Column(("temperature", "T", "temp"), "temperature"),
+        Column(("time",), "time", optional=True),
     ]
-    table = _read_table(file, wanted)
+    table = read_table(file, wanted)
     strain, T, given = table["strain"], table["temperature"], table.get("time")
     time = np.arange(len(strain), dtype=float) if given is None else given
-    with _in_file(file):
+    with in_file(file):
         if not 2 <= len(strain) <= _MOST_ROWS:
             raise InputError(f"needs 2 to {_MOST_ROWS:,} rows of one cycle")
         for row in np.flatnonzero(np.diff(time) < 0):

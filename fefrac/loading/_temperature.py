@@ -15,6 +15,7 @@ from fefrac._schema import (
     Model,
     Number,
     TemperatureUnit,
+    given_keys,
 )
 from fefrac._selection import HoleNumber, Place, Selection, SetName
 from fefrac.errors import InputError
@@ -52,22 +53,14 @@ class HeatBoundary(Model):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        exchange = self._given("film", "emissivity", "flux")
-        if len(self._given("on", *Selection.model_fields)) != 1:
+        exchange = given_keys(self, "film", "emissivity", "flux")
+        if len(given_keys(self, "on", *Selection.model_fields)) != 1:
             raise InputError('needs one of on, edge, hole, set and at, as in on = "front"')
         if bool(exchange) == (self.temperature is not None):
             raise InputError("needs either temperature, or some of film, emissivity and flux")
-        if bool(self._given("film", "emissivity")) != (self.ambient is not None):
+        if bool(given_keys(self, "film", "emissivity")) != (self.ambient is not None):
             raise InputError("goes with film or emissivity; give both or neither", "ambient")
         return self
-
-    @property
-    def _part(self) -> Selection | None:
-        return (
-            None
-            if self.on
-            else Selection(**{key: getattr(self, key) for key in Selection.model_fields})
-        )
 
 
 class TemperatureField(Model):
@@ -79,7 +72,7 @@ class TemperatureField(Model):
     temperature_unit: TemperatureUnit = "degC"
 
 
-class _Distribution(Model):
+class TemperatureForms(Model):
     uniform: Celsius | None = None
     across_width: Profile | None = None
     through_thickness: Profile | None = None
@@ -88,23 +81,26 @@ class _Distribution(Model):
     @property
     def _values(self) -> np.ndarray:
         return np.concatenate(
-            [[], *(columns(getattr(self, key))[1] for key in self._given("uniform", *PROFILES))]
+            [
+                [],
+                *(columns(getattr(self, key))[1] for key in given_keys(self, "uniform", *PROFILES)),
+            ]
         )
 
 
-class Snapshot(_Distribution):
+class Snapshot(TemperatureForms):
     """The temperature at a `time`: uniform, or one profile."""
 
     time: Duration
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if len(self._given("uniform", *PROFILES)) != 1:
+        if len(given_keys(self, "uniform", *PROFILES)) != 1:
             raise InputError(f"needs one of uniform, {', '.join(PROFILES)}")
         return self
 
 
-class Temperature(_Distribution):
+class Temperature(TemperatureForms):
     """One of: `uniform`, a profile, a `history` of them, a `field`, or `boundaries` for conduction.
 
     The body is free of stress at `reference`. Conduction is steady, or transient from `initial`.
@@ -123,14 +119,14 @@ class Temperature(_Distribution):
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         forms = ("uniform", *PROFILES, "history", "field", "boundaries")
-        if len(self._given(*forms)) != 1:
+        if len(given_keys(self, *forms)) != 1:
             raise InputError(f"needs exactly one of {', '.join(forms)}")
         if self.initial is not None and not self.boundaries:
             raise InputError("is the start of a heat transient; add boundaries", "initial")
         if (
             self.boundaries
             and self.initial is None
-            and not any(b._given("temperature", "ambient") for b in self.boundaries)
+            and not any(given_keys(b, "temperature", "ambient") for b in self.boundaries)
         ):
             raise InputError(
                 "give no steady state; hold or cool a surface, or set initial", "boundaries"
@@ -140,17 +136,17 @@ class Temperature(_Distribution):
         return self
 
     @property
-    def _is_load(self) -> bool:
+    def is_load(self) -> bool:
         """Whether it does more than pick the material's properties."""
         return self.uniform is None or self.reference is not None
 
     @property
-    def _varies(self) -> bool:
+    def varies(self) -> bool:
         """Whether it changes with time."""
-        return self.initial is not None or len(self._corners) > 1
+        return self.initial is not None or len(self.corner_times) > 1
 
     @property
-    def _settles(self) -> bool:
+    def settles(self) -> bool:
         """False for a transient that is left with a flux and no way to lose it."""
 
         def last(curve: Curve | None) -> float:
@@ -161,7 +157,7 @@ class Temperature(_Distribution):
         return exchanges or not any(last(b.flux) for b in ends)
 
     @property
-    def _corners(self) -> np.ndarray:
+    def corner_times(self) -> np.ndarray:
         curves = [
             getattr(b, key)
             for b in self.boundaries or ()
@@ -169,15 +165,23 @@ class Temperature(_Distribution):
         ]
         return np.union1d(corner_times(*curves), [each.time for each in self.history or ()])
 
-    @property
-    def _stated(self) -> np.ndarray:
-        """Every temperature that the input names, but the reference."""
-        curves = [
-            getattr(b, key)
-            for b in self.boundaries or ()
-            for key in b._given("temperature", "ambient")
-        ]
-        parts = [each._values for each in (self, *(self.history or ()))] + [
-            columns(c)[1] for c in curves
-        ]
-        return np.concatenate([*parts, [] if self.initial is None else [self.initial]])
+
+def part_of(boundary: HeatBoundary) -> Selection | None:
+    return (
+        None
+        if boundary.on
+        else Selection(**{key: getattr(boundary, key) for key in Selection.model_fields})
+    )
+
+
+def stated_temperatures(temperature: Temperature) -> np.ndarray:
+    """Every temperature that the input names, but the reference."""
+    curves = [
+        getattr(b, key)
+        for b in temperature.boundaries or ()
+        for key in given_keys(b, "temperature", "ambient")
+    ]
+    parts = [each._values for each in (temperature, *(temperature.history or ()))] + [
+        columns(c)[1] for c in curves
+    ]
+    return np.concatenate([*parts, [] if temperature.initial is None else [temperature.initial]])

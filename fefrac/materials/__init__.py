@@ -1,18 +1,18 @@
 """Properties against temperature, rate laws and the material library."""
 
-from fefrac.materials._catalogue import RateFunction, Stored
-from fefrac.materials._closure import EffectiveTable, opening_ratio
 from fefrac.materials._fatigue import Fatigue
-from fefrac.materials._forman import Forman, ModifiedForman, Nasgro
 from fefrac.materials._inelastic import Bilinear, Chaboche, Norton, RambergOsgood
-from fefrac.materials._isothermal import IsothermalLaw
-from fefrac.materials._laws import Paris, Walker
 from fefrac.materials._material import Material
-from fefrac.materials._rate_tables import Measured, RateTable
-from fefrac.materials._ratio_table import RatioTable
-from fefrac.materials._sinh import InterpolativeSinh, Sinh
-from fefrac.materials._sustained import Sustained
 from fefrac.materials._thickness import ThicknessEffect
+from fefrac.materials.laws._catalogue import RateFunction, Stored
+from fefrac.materials.laws._closure import EffectiveTable, opening_ratio
+from fefrac.materials.laws._forman import Forman, ModifiedForman, Nasgro
+from fefrac.materials.laws._isothermal import IsothermalLaw
+from fefrac.materials.laws._rate_law import Paris, Walker
+from fefrac.materials.laws._rate_tables import Measured, RateTable
+from fefrac.materials.laws._ratio_table import RatioTable
+from fefrac.materials.laws._sinh import InterpolativeSinh, Sinh
+from fefrac.materials.laws._sustained import Sustained
 
 __all__ = [
     "Bilinear",

@@ -13,7 +13,7 @@ import numpy as np
 
 from fefrac._curves import Curve, evaluate
 from fefrac.errors import AnalysisError
-from fefrac.materials._inelastic import Bilinear, Chaboche, Norton, RambergOsgood
+from fefrac.materials._inelastic import Bilinear, Chaboche, Norton, RambergOsgood, creep_constants
 
 _MOST_ITERATIONS = 60
 
@@ -110,7 +110,7 @@ class Behaviour:
                 constants, yield_stress=evaluate(self.hardening.yield_stress, T), C=C, gamma=gamma
             )
         if self.creep and creep_time:
-            rate, stress, n = self.creep._constants(T)
+            rate, stress, n = creep_constants(self.creep, T)
             if rate.any():
                 constants = replace(constants, power=(rate * creep_time, stress, n))
         return constants

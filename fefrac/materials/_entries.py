@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
+from fefrac._quantities import KINDS
 from fefrac._schema import (
     Celsius,
     Force,
@@ -25,7 +26,7 @@ from fefrac._schema import (
 )
 from fefrac.errors import InputError
 from fefrac.materials._properties import Properties
-from fefrac.units import _KINDS, quantity
+from fefrac.units import quantity
 
 # The first letter of a code: Forman's Table I.
 CATEGORIES = {
@@ -77,7 +78,7 @@ def file_tables(value: Any, kind: str | None = None) -> Any:
         return (
             float(f"{value:.10g}")
             if kind in (None, "fraction")
-            else f"{value:.10g} {_KINDS[kind or ''][0]}"
+            else f"{value:.10g} {KINDS[kind or ''][0]}"
         )
     return value
 
@@ -204,14 +205,15 @@ class Entry(Model):
         }
         return [key for key, value in stated.items() if not value or not str(value).strip()]
 
-    def _check_acceptable(self) -> None:
-        counts: Counter[str] = Counter()
-        for kind, data in self.data_sets():
-            unstated = [key for key in ("environment", "temperature") if getattr(data, key) is None]
-            if missing := self.unmet_criteria(data) + unstated:
-                raise InputError(
-                    f"does not state its {', '.join(missing)}; add what is missing, "
-                    "or accept the data as incomplete (--incomplete)",
-                    f"{kind}[{counts[kind]}]",
-                )
-            counts[kind] += 1
+
+def check_acceptable(entry: Entry) -> None:
+    counts: Counter[str] = Counter()
+    for kind, data in entry.data_sets():
+        unstated = [key for key in ("environment", "temperature") if getattr(data, key) is None]
+        if missing := entry.unmet_criteria(data) + unstated:
+            raise InputError(
+                f"does not state its {', '.join(missing)}; add what is missing, "
+                "or accept the data as incomplete (--incomplete)",
+                f"{kind}[{counts[kind]}]",
+            )
+        counts[kind] += 1

@@ -46,18 +46,13 @@ class Fatigue(Model):
 
     @model_validator(mode="after")
     def _falls(self) -> Self:
-        if self.sn and (np.diff(self._sn_logs) * [[1], [-1]] <= 0).any():
+        if self.sn and (np.diff(sn_logs(self)) * [[1], [-1]] <= 0).any():
             raise InputError("must have fewer cycles at each higher amplitude", "sn")
         return self
 
-    @property
-    def _sn_logs(self) -> np.ndarray:
-        """The rows ln amplitude, rising, and ln cycles."""
-        return np.log(sorted((point.amplitude, point.cycles) for point in self.sn or ())).T
-
-    def _stress_damage(self, amplitude: np.ndarray) -> np.ndarray:
+    def stress_damage(self, amplitude: np.ndarray) -> np.ndarray:
         """1/N."""
-        (x, y), at = self._sn_logs, np.log(np.maximum(amplitude, 1e-100))
+        (x, y), at = sn_logs(self), np.log(np.maximum(amplitude, 1e-100))
         first, last = (-np.diff(y) / np.diff(x))[[0, -1]]
         lower = 2 * first - 1 if self.below == "haibach" else first
         life = (
@@ -68,7 +63,7 @@ class Fatigue(Model):
         harmless = (amplitude <= 0) | ((self.below == "endurance-limit") & (at < x[0] - 1e-12))
         return np.where(harmless, 0.0, np.exp(-np.maximum(life, np.log(0.5))))
 
-    def _strain_damage(self, amplitude: np.ndarray, mean: np.ndarray, modulus: float) -> np.ndarray:
+    def strain_damage(self, amplitude: np.ndarray, mean: np.ndarray, modulus: float) -> np.ndarray:
         """1/N by Morrow's equation, in which the mean stress comes off σf′."""
         strength, b, ductility, c = (getattr(self, key) for key in STRAIN_LIFE_KEYS)
         strain = np.maximum(amplitude, 1e-30)
@@ -79,3 +74,8 @@ class Fatigue(Model):
             parts = np.exp(elastic + b * reversals), np.exp(plastic + c * reversals)
             reversals -= np.log(sum(parts)) * sum(parts) / (b * parts[0] + c * parts[1])
         return np.where(amplitude > 0, 2 * np.exp(-np.maximum(reversals, 0)), 0.0)
+
+
+def sn_logs(fatigue: Fatigue) -> np.ndarray:
+    """The rows ln amplitude, rising, and ln cycles."""
+    return np.log(sorted((point.amplitude, point.cycles) for point in fatigue.sn or ())).T

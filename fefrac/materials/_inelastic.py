@@ -71,12 +71,13 @@ class Norton(Model):
     stress: StressCurve
     n: ExponentCurve
 
-    def _constants(self, T: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The rate, the stress (interpolated in its logarithm) and n."""
-        places, stresses = columns(self.stress)
-        creeps = T >= (places[0] if len(places) > 1 else -np.inf)
-        return (
-            self.rate * creeps,
-            np.exp(np.interp(T, places, np.log(stresses))),
-            evaluate(self.n, T),
-        )
+
+def creep_constants(law: Norton, T: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rate, the stress (interpolated in its logarithm) and n."""
+    places, stresses = columns(law.stress)
+    creeps = T >= (places[0] if len(places) > 1 else -np.inf)
+    return (
+        law.rate * creeps,
+        np.exp(np.interp(T, places, np.log(stresses))),
+        evaluate(law.n, T),
+    )

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from fefrac._files import read_toml, readable
+from fefrac._places import in_file, suggest
 from fefrac._schema import reading_file_in
-from fefrac.errors import InputError, _in_file, _suggest
+from fefrac.errors import InputError
 from fefrac.materials._entries import Entry as Entry
 from fefrac.materials._entries import RateData as RateData
 from fefrac.materials._entries import unit_sizes as unit_sizes
@@ -44,7 +45,7 @@ def entry_from(data: dict[str, Any]) -> Entry:
 
 @lru_cache(maxsize=256)
 def _read(file: Path, version: tuple[int, int]) -> Entry:
-    with _in_file(file), reading_file_in(file.parent):
+    with in_file(file), reading_file_in(file.parent):
         return entry_from(read_toml(file))
 
 
@@ -58,5 +59,5 @@ def library_entry(name: str) -> Entry:
     files = material_files()
     file = files.get(plain_name(name))
     if file is None:
-        raise InputError(f'"{name[:60]}" is not in the library; {_suggest(name, files)}')
+        raise InputError(f'"{name[:60]}" is not in the library; {suggest(name, files)}')
     return read_entry(file)

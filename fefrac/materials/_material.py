@@ -8,7 +8,8 @@ from pydantic import model_validator
 
 from fefrac._curves import Curve, evaluate
 from fefrac._notes import Notes
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac.errors import InputError
 from fefrac.materials._library import Entry, library_entry
 from fefrac.materials._properties import Properties
 
@@ -26,21 +27,26 @@ class Material(Properties):
 
     @model_validator(mode="after")
     def _in_the_library(self) -> Self:
-        with _at("name"):
-            self._entry  # noqa: B018 - an unknown name is reported with the rest of the input
+        with at_key("name"):
+            self.entry  # noqa: B018 - an unknown name is reported with the rest of the input
         return self
+
+    @property
+    def entry(self) -> Entry | None:
+        """The library's entry of this name."""
+        return self._entry
 
     @cached_property  # so that it travels with the material to a worker
     def _entry(self) -> Entry | None:
         return None if self.name is None else library_entry(self.name)
 
-    def _curve(self, key: str) -> Curve | None:
+    def curve(self, key: str) -> Curve | None:
         own = getattr(self, key)
-        return getattr(self._entry.properties, key) if own is None and self._entry else own
+        return getattr(self.entry.properties, key) if own is None and self.entry else own
 
-    def _resolved(self) -> "Material":
+    def resolved(self) -> "Material":
         """With the library's properties written out."""
-        return self.model_copy(update={key: self._curve(key) for key in Properties.model_fields})
+        return self.model_copy(update={key: self.curve(key) for key in Properties.model_fields})
 
 
 @dataclass(frozen=True)
@@ -62,10 +68,10 @@ class MaterialAt:
     def curve(self, key: str) -> Any:
         """A property as the study or the library gives it, not at one temperature."""
         self.notes.read.add(f"material.{key}")
-        return self.material._curve(key)
+        return self.material.curve(key)
 
     def get(self, key: str) -> float | None:
-        curve, entry = self.curve(key), self.material._entry
+        curve, entry = self.curve(key), self.material.entry
         from_library = entry is not None and getattr(self.material, key) is None
         if entry and from_library and key in entry.assumed:
             self.notes.assume(f"{entry.title}: {key} is assumed ({entry.sources[key]}).")

@@ -9,8 +9,8 @@ from fefrac._schema import Celsius, Model, StrainIntensity
 from fefrac.errors import InputError
 from fefrac.materials._fatigue import Fatigue
 from fefrac.materials._inelastic import Bilinear, Chaboche, Norton, RambergOsgood, StressCurve
-from fefrac.materials._isothermal import IsothermalLaw
 from fefrac.materials._thickness import ThicknessEffect
+from fefrac.materials.laws._isothermal import IsothermalLaw
 
 
 def _poisson_ratio(value: float) -> float:

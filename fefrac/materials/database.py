@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from fefrac._files import StrPath, read_text, read_toml, write_new
+from fefrac._places import at_key, in_file
 from fefrac._schema import Celsius, Intensity, Model, Number, reading_file_in
-from fefrac.errors import InputError, _at, _in_file
-from fefrac.materials._catalogue import Law
+from fefrac.errors import InputError
 from fefrac.materials._entries import (
     Conditions,
     DataSet,
@@ -17,6 +17,7 @@ from fefrac.materials._entries import (
     StressCorrosionData,
     ThresholdData,
     ToughnessData,
+    check_acceptable,
 )
 from fefrac.materials._library import (
     entry_from,
@@ -26,6 +27,7 @@ from fefrac.materials._library import (
     read_entry,
     user_folders,
 )
+from fefrac.materials.laws._catalogue import Law
 
 __all__ = [
     "Conditions",
@@ -115,13 +117,13 @@ def add(name: str, content: StrPath | Mapping[str, Any], *, incomplete: bool = F
         source, data = None, dict(content)
     else:
         source, data = Path(content), read_toml(Path(content))
-    with _in_file(source), reading_file_in(folder):
+    with in_file(source), reading_file_in(folder):
         material = entry_from(data)
         for index, stored in enumerate(material.laws):
-            with _at(f"laws[{index}]"):
+            with at_key(f"laws[{index}]"):
                 _StoredLaw(**stored)
         if not incomplete:
-            material._check_acceptable()
+            check_acceptable(material)
     if source:
         text = read_text(source, _LARGEST_ENTRY)
     else:  # with each pair of numbers on one line

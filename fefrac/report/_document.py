@@ -55,7 +55,7 @@ def as_page(
     )
 
 
-def _earlier_files(folder: Path) -> set[str]:
+def earlier_files(folder: Path) -> set[str]:
     """The files that the run before this one wrote here."""
     try:
         listed = (folder / ".fefrac-files").read_text(encoding="utf-8")
@@ -67,7 +67,7 @@ def _earlier_files(folder: Path) -> set[str]:
 @contextmanager
 def replacing_run(folder: Path, texts: Mapping[str, str]) -> Iterator[Path]:
     """A scratch folder with `texts` in it. Once complete, its files replace the earlier run's."""
-    stale = _earlier_files(folder)
+    stale = earlier_files(folder)
     with staged(folder) as scratch:
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from fefrac.report._display import Display, number, percent
-from fefrac.tabular import _format_table
+from fefrac.tabular import format_table
 
 
 @dataclass(frozen=True)
@@ -70,4 +70,4 @@ class Columns:
 
     def csv(self) -> str:
         names, _, values = zip(*self._columns, strict=True)
-        return _format_table(names, zip(*values, strict=True), {"format": "1"})
+        return format_table(names, zip(*values, strict=True), {"format": "1"})

@@ -6,8 +6,10 @@ from pathlib import Path
 from fefrac._files import StrPath
 from fefrac.factors import FactorTable, ShapeTable
 from fefrac.fracture import Frame
-from fefrac.report import (
-    _drawing,
+from fefrac.report._display import Display
+from fefrac.report._document import as_page, as_text, replacing_run
+from fefrac.report._parts import Answer
+from fefrac.report.chapters import (
     _fields,
     _fracture,
     _growth,
@@ -20,12 +22,10 @@ from fefrac.report import (
     _sweep,
     _tmf,
 )
-from fefrac.report._display import Display
-from fefrac.report._document import as_page, as_text, replacing_run
-from fefrac.report._field_files import write_series
-from fefrac.report._inputs import input_grid
-from fefrac.report._parts import Answer
-from fefrac.report._rendering import rendering
+from fefrac.report.chapters._inputs import input_grid
+from fefrac.report.files._field_files import write_series
+from fefrac.report.views import _drawing
+from fefrac.report.views._rendering import rendering
 from fefrac.study import Result
 
 # In the order that the analysis runs; the last stage's answer leads the report.

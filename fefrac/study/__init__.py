@@ -7,8 +7,8 @@ from fefrac.study._result import Result
 from fefrac.study._running import check, run
 from fefrac.study._study import Fracture, Study, Table
 from fefrac.study._study_spectrum import load_sequence
-from fefrac.study._sweep_table import SweepCase
 from fefrac.study._weight_functions import weight_function
+from fefrac.study.sweep._table import SweepCase
 
 __all__ = [
     "Fracture",

@@ -6,18 +6,18 @@ from functools import cache
 
 import numpy as np
 
+from fefrac._quantities import in_mm
 from fefrac.errors import InputError
 from fefrac.factors import GeometryFactor, ShapeFactor
 from fefrac.geometry import CentreCrack
-from fefrac.geometry._part_through import PartThrough, _InPlate
-from fefrac.life._crack import Crack
+from fefrac.geometry.specimens._part_through import PartThrough, _InPlate
+from fefrac.life.growth._crack import Crack
 from fefrac.loading import Load
-from fefrac.study import _table_stage
 from fefrac.study._result import Result
 from fefrac.study._setup import Setup
 from fefrac.study._study import Table
-from fefrac.study._work import Work
-from fefrac.units import _mm
+from fefrac.study.execution._work import Work
+from fefrac.study.stages import _table as _table_stage
 
 _LEAST_SHARE = 0.5  # of the room: a factor that ends sooner has run out, not broken through
 
@@ -30,7 +30,7 @@ def net_section(setup: Setup) -> Callable[..., np.ndarray]:
     if not isinstance(body, PartThrough):
         return setup.yield_share
     tension, bending = setup.tension, setup.study.load.bending or 0.0
-    return lambda a, c: body._net_stress_at(a, c, tension, bending) / strength
+    return lambda a, c: body.net_stress(a, tension, bending, c) / strength
 
 
 def plate_width(setup: Setup) -> float | None:
@@ -38,7 +38,7 @@ def plate_width(setup: Setup) -> float | None:
 
 
 def _through_setup(setup: Setup, body: PartThrough) -> Setup:
-    plate, load = body._through(), setup.study.load
+    plate, load = body.through(), setup.study.load
     if plate.factors not in ("fe", "handbook"):
         plate = plate.model_copy(update={"factors": "handbook"})
     if isinstance(body, _InPlate) and load.bending:
@@ -81,16 +81,18 @@ def breakthrough(
             assert factor
             factor.beta(size)
         except InputError as error:
-            setup.notes.warn(f"A through crack of {_mm(size)} cannot be followed: {error.problem}.")
+            setup.notes.warn(
+                f"A through crack of {in_mm(size)} cannot be followed: {error.problem}."
+            )
             return None
         setup.notes.assume(
             "The crack is assumed to break through at once when it outgrows its geometry factor; "
             "the cycles that the last of the ligament would take are not counted."
         )
         law = crack.law
-        if gain != 1 and law._ends.Kc == crack.toughness:
+        if gain != 1 and law.ends.Kc == crack.toughness:
             law = law.model_copy(update={"Kc": gain * crack.toughness})
-        toughness = min(gain * crack.toughness, law._ends.Kc)
+        toughness = min(gain * crack.toughness, law.ends.Kc)
         changed = replace(crack, factor=factor, law=law, toughness=toughness, through=None)
         return replace(changed, yield_share=net_section(through), width=plate_width(through)), size
 

@@ -5,22 +5,21 @@ from scipy.special import expit, logit
 
 from fefrac._files import StrPath
 from fefrac._notes import Notes
-from fefrac.errors import InputError, _at, _in_file
+from fefrac._places import at_key, in_file
+from fefrac.errors import InputError
 from fefrac.factors import FactorTable
-from fefrac.geometry._body import Body
-from fefrac.geometry._part_through import PartThrough
-from fefrac.geometry._shape import Shape
+from fefrac.geometry._body import as_body
 from fefrac.lab import Specimen
 from fefrac.lab._specimen import Gauge
 from fefrac.loading import Load, Temperature
 from fefrac.materials import Material, Stored
-from fefrac.materials._laws import RateLaw
 from fefrac.materials._material import MaterialAt
+from fefrac.materials.laws._rate_law import RateLaw
 from fefrac.study._reading import load_study
 from fefrac.study._running import run
 from fefrac.study._setup import Setup
 from fefrac.study._study import Fracture, Study
-from fefrac.study._work import Progress
+from fefrac.study.execution._work import Progress
 from fefrac.units import quantity
 
 _SIZES = expit(np.linspace(logit(0.02), logit(0.9), 17))  # of the size that leaves no ligament
@@ -35,32 +34,32 @@ def calibrate(
     crack's mouth, or on the load line (the load points' displacement, where there is no pin).
     """
     given = study if isinstance(study, Study) else load_study(study)
-    body = given.geometry
-    with _in_file(given._file):
-        if not isinstance(body, Body) or isinstance(body, Shape | PartThrough):
+    body = as_body(given.geometry)
+    with in_file(given._file):
+        if body is None or (grips := body.grips) is None or body.ellipse:
             raise InputError("must be a specimen with a through crack", "geometry")
-        sizes = (_SIZES * body._size_limit).clip(*body.size_range)
+        sizes = (_SIZES * body.size_limit).clip(*body.size_range)
         uniform = given.temperature.uniform if given.temperature else None
         pulled = Study(
             geometry=body.model_copy(update={"factors": "fe"}),
             material=given.material,
             temperature=None if uniform is None else Temperature(uniform=uniform),
-            load=Load(force=body._gross_area),  # a gross stress of 1 MPa
+            load=Load(force=grips.area),  # a gross stress of 1 MPa
             fracture=Fracture(sizes=np.unique(sizes).tolist()),
         )
         points = run(pulled, progress=progress).fracture
     openings = [p.cmod if gauge == "mouth" else p.load_line_opening for p in points]
     compliances = [
-        point.compliance if opening is None else opening / body._gross_area
+        point.compliance if opening is None else opening / grips.area
         for point, opening in zip(points, openings, strict=True)
     ]
-    a, limit = [point.a for point in points], body._size_limit
+    a, limit = [point.a for point in points], body.size_limit
     betas = [point.beta for point in points]
     return Specimen(
         type=body.type,
         width=getattr(body, "width", None),
         thickness=getattr(body, "thickness", None),
-        area=body._gross_area,
+        area=grips.area,
         size_limit=limit,
         factor=FactorTable(a, betas, interpolation="spline", limit=limit, source="finite elements"),  # type: ignore[arg-type]
         yield_strength=Setup(pulled).material.get("yield_strength"),
@@ -71,11 +70,11 @@ def law_of(source: StrPath, temperature: float | str | None = None) -> RateLaw:
     """The rate law of a study file, or a material's stored law: "NAME" or "NAME:LABEL"."""
     if str(source).lower().endswith(".toml"):
         setup = Setup(load_study(source))
-        with _in_file(source), _at("growth.law"):
+        with in_file(source), at_key("growth.law"):
             if setup.study.growth is None:
                 raise InputError("is missing; add the law to check")
-            return setup.study.growth.law._for(setup.material)
+            return setup.study.growth.law.for_material(setup.material)
     name, _, label = str(source).partition(":")
-    with _at("temperature"):
+    with at_key("temperature"):
         T = None if temperature is None else quantity(temperature, "temperature")
-    return Stored(name=label or None)._for(MaterialAt(Material(name=name), T, Notes()))
+    return Stored(name=label or None).for_material(MaterialAt(Material(name=name), T, Notes()))

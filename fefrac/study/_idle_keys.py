@@ -6,17 +6,19 @@ key covers the keys inside it.
 
 from collections.abc import Iterator
 
-from fefrac.geometry._part_through import PartThrough
+from fefrac._schema import given_keys
+from fefrac.geometry.specimens._part_through import PartThrough
 from fefrac.life import StripYield
+from fefrac.life.tmf._inputs import tmf_sizes
 from fefrac.life.tmf._parameters import PARAMETERS
 from fefrac.loading import LoadSequence, Spectrum, Temperature
 from fefrac.loading._edits import Reorder
 from fefrac.materials._fatigue import STRAIN_LIFE_KEYS
 from fefrac.materials._properties import Properties
-from fefrac.study._inelastic_fracture import is_inelastic
 from fefrac.study._notch_setup import notch_of
 from fefrac.study._setup import Setup
 from fefrac.study._spectra import check_spectrum
+from fefrac.study.stages._inelastic import is_inelastic
 
 Rules = Iterator[tuple[str, list[str]]]
 _LOAD_SIZES = ["load.tension", "load.bending", "load.force", "load.strain", "load.displacement"]
@@ -24,53 +26,53 @@ _LOAD_SIZES = ["load.tension", "load.bending", "load.force", "load.strain", "loa
 
 def _geometry(setup: Setup) -> Rules:
     study, body = setup.study, setup.body
-    if study.load._displacement_controlled:
+    if study.load.displacement_controlled:
         yield "a displacement keeps the ends parallel", ["geometry.ends"]
     if not getattr(body, "file", None):
         yield "it is a layer of a DXF file", ["geometry.layer"]
-    if body and body.type == "mesh" and not body._plane_state:
+    if body and body.type == "mesh" and not body.plane_state:
         yield "a solid mesh has no plane state", ["geometry.state"]
     if not is_inelastic(setup):
         yield "nothing yields in an elastic analysis", ["geometry.elastic_set"]
     if (crack := getattr(body, "crack", None)) and crack.path == "straight":
         yield "a straight crack takes the sizes of the stages", ["geometry.crack.size"]
-    if body is None and not study._given("fracture", "growth", "tmf", "combustor"):
+    if body is None and not given_keys(study, "fracture", "growth", "tmf", "combustor"):
         idle = [f"geometry.{key}" for key in type(study.geometry).model_fields if key != "type"]
         yield "initiation takes Kt, not a geometry factor", idle
     if body is None or setup.uses_fe:
         return
     if (body.factors != "handbook" or body.type != "edge-crack") and not setup.yield_share:
         yield "this formula or table is the same for any ends", ["geometry.ends"]
-    if not (study.fracture or study.load._displacement_controlled):
+    if not (study.fracture or study.load.displacement_controlled):
         yield "K from a formula or a table is the same in every state", ["geometry.state"]
 
 
 def _load(setup: Setup) -> Rules:
     study, load = setup.study, setup.study.load
-    if setup.body and setup.body._plane_state == "axisymmetric":
+    if setup.body and setup.body.plane_state == "axisymmetric":
         yield "a body of revolution spins about its own axis", ["load.spin.centre"]
-    if setup.body and setup.body._plane_state:
+    if setup.body and setup.body.plane_state:
         yield "a plane body has no third mode", ["load.tip_field.K_III"]
     if setup.body is None and load.reference_stress:
         yield "with no body, load.reference_stress is the whole load", _LOAD_SIZES
     given_K = setup.needs_load and not setup.uses_fe
     if given_K and any(getattr(load, key[5:]) for key in [*_LOAD_SIZES, "load.reference_stress"]):
         yield "the factor is for one load, and holds no other", ["load.crack_pressure"]
-    if study.tmf and not study._given("fracture", "growth", "initiation"):
+    if study.tmf and not given_keys(study, "fracture", "growth", "initiation"):
         yield "in [tmf] the cycle sets the size of the load, and [load] only its kind", _LOAD_SIZES
 
 
 def _temperature(setup: Setup, key: str, given: Temperature) -> Rules:
-    if not given._varies:
+    if not given.varies:
         yield "the temperature does not change with time", [f"{key}.times"]
-    elif not setup.study.fracture and given._settles:
+    elif not setup.study.fracture and given.settles:
         yield "it is for [fracture]; a life takes the whole history", [f"{key}.times"]
     if key != "temperature":
         yield "the properties are read at the study's own temperature", [f"{key}.properties_at"]
     elif "temperature.uniform" not in setup.notes.read:
-        idle = [f"{key}.properties_at", *[f"{key}.uniform"] * (not given._is_load)]
+        idle = [f"{key}.properties_at", *[f"{key}.uniform"] * (not given.is_load)]
         yield "no value that is used depends on it", idle
-    elif given.properties_at is not None and not given._is_load:
+    elif given.properties_at is not None and not given.is_load:
         yield "temperature.properties_at takes its place", [f"{key}.uniform"]
 
 
@@ -89,7 +91,7 @@ def _fracture(setup: Setup) -> Rules:
         yield "it is for an inelastic history", ["fracture.compliance"]
     if history and not (history.repeat and stage.behaviour != "ramberg-osgood"):
         yield "the history is followed once", ["history.max_cycles"]
-    if history and not (stage.behaviour == "plastic" and setup.study.material._curve("creep")):
+    if history and not (stage.behaviour == "plastic" and setup.study.material.curve("creep")):
         yield 'it needs behaviour = "plastic" and material.creep', ["history.creep"]
 
 
@@ -109,8 +111,8 @@ def _law(setup: Setup, sequence: LoadSequence) -> Rules:
     assert setup.study.growth
     growth, law = setup.study.growth, setup.study.growth.law
     # Other loads, and a body that the load closes, can take K below zero where the spectrum is not.
-    plain = not (setup.study._given("load_case", "sensitivity", "tracking") or setup.heating)
-    shifted = growth.interaction and growth.interaction._acts_on_ratio
+    plain = not (given_keys(setup.study, "load_case", "sensitivity", "tracking") or setup.heating)
+    shifted = growth.interaction and growth.interaction.acts_on_ratio
     if isinstance(growth.interaction, StripYield) and (growth.interaction.ratio or 0) >= 0:
         yield "the strip-yield model accounts for compression", ["growth.law.compression"]
     elif plain and not shifted and setup.stress > 0 and sequence.min.min() >= 0:
@@ -123,7 +125,7 @@ def _law(setup: Setup, sequence: LoadSequence) -> Rules:
 
 def _growth(setup: Setup) -> Rules:
     study, growth = setup.study, setup.study.growth
-    if not study._given("growth", "initiation"):
+    if not given_keys(study, "growth", "initiation"):
         yield "it is for [growth] and [initiation]", ["spectrum"]
         return
     assert study.spectrum
@@ -178,15 +180,15 @@ def _tmf(setup: Setup) -> Rules:
         yield "Tomkins's models predict the rate themselves", ["tmf.interpolation"]
     if (
         cycles
-        and not any(cycle._path.holding.any() for cycle in cycles)
+        and not any(cycle.path.holding.any() for cycle in cycles)
         and not setup.study.fracture
     ):
         yield "creep acts in a cycle's hold, and there is none", ["material.creep"]
-    if not (stage.spread or (stage._sizes and PARAMETERS[stage.parameter].power)):
+    if not (stage.spread or (tmf_sizes(stage) and PARAMETERS[stage.parameter].power)):
         yield "no law in this parameter is needed", ["material.isothermal_laws"]
     if stage.tests:
         yield "tmf.tests supply the laws", ["material.isothermal_laws"]
-    if not stage._sizes:
+    if not tmf_sizes(stage):
         idle = ["cycle", "mission", "tmf.parameter", "tmf.interpolation", "tmf.reversal"]
         yield "no rate or life is asked for", idle
     if not stage.initial:
@@ -206,7 +208,7 @@ def idle_keys(setup: Setup) -> dict[str, str]:
     if not study.growth and not study.table:
         rules.append(("it is for a life", ["load_case[].steady"]))
     rules.append(("a case's K is added, not its β", ["load_case[].load.reference_stress"]))
-    if not isinstance(study.material._curve("expansion"), tuple):
+    if not isinstance(study.material.curve("expansion"), tuple):
         rules.append(
             ("the expansion is the same from any origin", ["material.expansion_reference"])
         )

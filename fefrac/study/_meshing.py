@@ -4,11 +4,12 @@ from pathlib import Path
 from typing import Any
 
 from fefrac._files import StrPath, staged
-from fefrac.errors import InputError, _at, _in_file
+from fefrac._places import at_key, in_file
+from fefrac.errors import InputError
 from fefrac.fe._deck import deck
 from fefrac.geometry import Outline
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._mesh_files import write_mesh
+from fefrac.geometry.files._mesh_writing import write_mesh
 from fefrac.study._running import checked
 from fefrac.study._setup import Setup
 from fefrac.study._study import Study
@@ -16,22 +17,22 @@ from fefrac.study._study import Study
 
 def _meshes(setup: Setup, level: int | None) -> list[CrackedMesh]:
     study, body = setup.study, setup.body
-    with _in_file(study._file):
+    with in_file(study._file):
         if body is None:
             raise InputError("has no shape to mesh; choose a specimen", "geometry.type")
-        if level is not None and not 0 <= level <= body._levels[-1]:
-            raise InputError(f"must be from 0 to {body._levels[-1]}", "level")
-        first = study.growth.initial if study.growth else body._size_limit / 2
+        if level is not None and not 0 <= level <= body.meshing.levels[-1]:
+            raise InputError(f"must be from 0 to {body.meshing.levels[-1]}", "level")
+        first = study.growth.initial if study.growth else body.size_limit / 2
         sizes = study.fracture.sizes if study.fracture else (first,)
-        with _at("fracture.sizes" if study.fracture else "growth.initial"):
+        with at_key("fracture.sizes" if study.fracture else "growth.initial"):
             if isinstance(body, Outline) and body._is_untraced:
                 sizes = (body.crack.size or first,)  # its path is known only after solving
             for a in sizes:
-                body._check_size(a)
-    level = body._levels[:3][-1] if level is None else level
+                body.check_size(a)
+    level = body.meshing.levels[:3][-1] if level is None else level
     if setup.heating:
         return [setup.problem.mesh(a, level) for a in sizes]
-    return [body._mesh(a, level, bent=bool(study.load.bending)) for a in sizes]
+    return [body.mesh(a, level, bent=bool(study.load.bending)) for a in sizes]
 
 
 def meshes(study: Study | StrPath, *, level: int | None = None) -> list[Any]:
@@ -49,7 +50,7 @@ def write_meshes(
     with staged(Path(folder)) as scratch:
         for number, mesh in enumerate(built, 1):
             write_mesh(scratch / f"mesh-{number}.vtu", mesh)
-            if setup.study.material._curve("modulus") is not None:
+            if setup.study.material.curve("modulus") is not None:
                 problem = setup.problem
                 fields = problem.loads(mesh), next(iter(problem.temperatures(mesh, 2)))
                 text = deck(setup.study.title, mesh, problem.elastic, *fields)

@@ -2,9 +2,10 @@
 
 import math
 
+from fefrac._schema import given_keys
 from fefrac.errors import InputError
 from fefrac.life import Initiation
-from fefrac.life._initiation import Notch
+from fefrac.life.initiation._initiation import Notch
 from fefrac.materials._fatigue import STRAIN_LIFE_KEYS, Fatigue
 from fefrac.study._setup import Setup
 
@@ -12,11 +13,11 @@ from fefrac.study._setup import Setup
 def _fatigue(setup: Setup) -> Fatigue:
     """The library's constants, with any that the study gives in their place."""
     material = setup.study.material
-    library = material._entry and material._entry.properties.fatigue
+    library = material.entry and material.entry.properties.fatigue
     setup.notes.read.add("material.fatigue")
     own = material.fatigue or Fatigue()
     return (library or own).model_copy(
-        update={key: getattr(own, key) for key in own._given(*Fatigue.model_fields)}
+        update={key: getattr(own, key) for key in given_keys(own, *Fatigue.model_fields)}
     )
 
 
@@ -26,7 +27,9 @@ def _chosen(setup: Setup, table: Initiation, fatigue: Fatigue) -> Initiation:
         if fatigue.sn and fatigue.ductility_coefficient:
             raise InputError('is needed: "stress-life" or "strain-life"', "initiation.method")
         method = (
-            "strain-life" if fatigue._given(*STRAIN_LIFE_KEYS) and not fatigue.sn else "stress-life"
+            "strain-life"
+            if given_keys(fatigue, *STRAIN_LIFE_KEYS) and not fatigue.sn
+            else "stress-life"
         )
     needed = ("sn",) if method == "stress-life" else STRAIN_LIFE_KEYS
     for key in (*needed, *["strength_coefficient"] * (mean_stress == "morrow")):
@@ -51,7 +54,7 @@ def _chosen(setup: Setup, table: Initiation, fatigue: Fatigue) -> Initiation:
 
 
 def _with_cyclic_curve(setup: Setup, fatigue: Fatigue) -> Fatigue:
-    given = fatigue._given("cyclic_coefficient", "cyclic_exponent")
+    given = given_keys(fatigue, "cyclic_coefficient", "cyclic_exponent")
     if len(given) == 1:
         raise InputError("needs both cyclic_coefficient and cyclic_exponent", "material.fatigue")
     if given:
@@ -97,7 +100,7 @@ def notch_of(setup: Setup, solve: bool = True) -> Notch:
     elif table.mean_stress == "morrow":
         strength = fatigue.strength_coefficient or math.inf
     Kt, other = table.Kt, None
-    if Kt and setup.heating and setup.heating.temperature._varies:
+    if Kt and setup.heating and setup.heating.temperature.varies:
         setup.notes.warn(
             "With initiation.Kt given, the notch stress leaves out the swing of the temperature "
             "history; without it, finite elements find the highest and the lowest."

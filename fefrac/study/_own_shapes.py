@@ -6,20 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from fefrac._notes import Notes
+from fefrac._quantities import in_mm
 from fefrac.errors import InputError
 from fefrac.fracture import FractureResult
 from fefrac.geometry import ImportedMesh, Outline
-from fefrac.geometry._shape import Shape
+from fefrac.geometry._own_body import OwnBody
 from fefrac.loading._load import ON_PARTS, Load
+from fefrac.loading._temperature import part_of
 from fefrac.study._study import Study
-from fefrac.units import _mm
 
 _NOTABLE_SLIDING = 0.1  # K_II/K_I, at which a crack would turn by 11°
 
 
-def prepared(study: Study, body: Shape, notes: Notes) -> tuple[Study, Shape]:
+def prepared(study: Study, body: OwnBody, notes: Notes) -> tuple[Study, OwnBody]:
     """A mesh gains its crack's size, and an outline a node wherever a load starts or ends."""
-    for remark in body._remarks:
+    for remark in body.parts.remarks:
         notes.assume(remark)
     stage = study.fracture
     if isinstance(body, ImportedMesh) and stage:
@@ -27,7 +28,7 @@ def prepared(study: Study, body: Shape, notes: Notes) -> tuple[Study, Shape]:
             raise InputError("takes one size for a mesh, which holds one crack", "fracture.sizes")
         if not stage.sizes:
             notes.assume(
-                f"The crack size in β is assumed to be {_mm(body._own_size)}, from its "
+                f"The crack size in β is assumed to be {in_mm(body._own_size)}, from its "
                 "faces in the mesh; fracture.sizes sets it."
             )
             study = study.model_copy(
@@ -44,12 +45,14 @@ def prepared(study: Study, body: Shape, notes: Notes) -> tuple[Study, Shape]:
         )
     if isinstance(body, Outline):
         parts = [part for key in ON_PARTS for part in getattr(study.load, key) or ()]
-        parts += [each._part for each in (study.temperature and study.temperature.boundaries) or ()]
+        parts += [
+            part_of(each) for each in (study.temperature and study.temperature.boundaries) or ()
+        ]
         body = body._with(marks=tuple(part for part in parts if part and body._lies_on_edges(part)))
     return study, body
 
 
-def assumed_reference(body: Shape, load: Load, notes: Notes) -> float:
+def assumed_reference(body: OwnBody, load: Load, notes: Notes) -> float:
     """The largest traction, pressure or pin bearing stress, in MPa."""
     stresses = [float(np.linalg.norm([t.x, t.y, t.z], axis=0).max()) for t in load.tractions or ()]
     stresses += [abs(each.pressure) for each in load.pressures or ()]
@@ -67,7 +70,7 @@ def assumed_reference(body: Shape, load: Load, notes: Notes) -> float:
     return max(stresses)
 
 
-def shape_provenance(body: Shape, load: Load, stress: float) -> dict[str, str]:
+def shape_provenance(body: OwnBody, load: Load, stress: float) -> dict[str, str]:
     """The whole input would not fit on a line, so the geometry is named by a digest."""
     described = body.model_dump_json(exclude={"factors", "file"})
     drawn = np.round(body._area.exterior.coords, 9).tobytes() if isinstance(body, Outline) else b""

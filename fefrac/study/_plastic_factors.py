@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from fefrac._curves import evaluate
-from fefrac.fracture._small_crack import (
+from fefrac.fracture.inelastic._small_crack import (
     YIELD_MULTIPLES,
     in_power_law,
     sheet_opening,
     with_hardening,
 )
 from fefrac.materials._constitutive import Behaviour
-from fefrac.study._work import Work
+from fefrac.study.execution._work import Work
 
 _EXPONENTS = np.array([1.0, 2, 3, 5, 7, 10, 13])
 _TEMPERATURES = np.arange(-300.0, 3001, 100)

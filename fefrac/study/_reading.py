@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from fefrac._files import StrPath, read_toml, write_text
+from fefrac._places import in_file, suggest
 from fefrac._schema import reading_file_in
-from fefrac.errors import InputError, _in_file, _suggest
+from fefrac.errors import InputError
 from fefrac.study._changes import set_value
 from fefrac.study._study import Study
 
@@ -15,7 +16,7 @@ def load_study(path: StrPath, overrides: Mapping[str, Any] | None = None) -> Stu
     """Read a study file. `overrides` replace its values: `{"load.tension": "120 MPa"}`."""
     file = Path(path)
     data = read_toml(file)
-    with _in_file(file), reading_file_in(file.absolute().parent):
+    with in_file(file), reading_file_in(file.absolute().parent):
         for key, value in (overrides or {}).items():
             set_value(data, key, value)
         if type(data.get("format")) is int and data["format"] > 1:
@@ -42,7 +43,7 @@ def new_study(name: str, destination: StrPath = ".") -> Path:
     files = _shipped_files()
     source = files.get(name.removesuffix(".toml"))
     if source is None:
-        raise InputError(f'there is no shipped study "{name}"; {_suggest(name, files)}')
+        raise InputError(f'there is no shipped study "{name}"; {suggest(name, files)}')
     target = Path(destination)
     if target.suffix != ".toml":
         target /= source.name

@@ -1,9 +1,10 @@
 """A study as the stages take it: with arc sizes in a tube, and the load that a cycle implies."""
 
-from fefrac._schema import kind_of
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac._schema import given_keys, kind_of
+from fefrac.errors import InputError
 from fefrac.geometry import Louver, Tube
-from fefrac.geometry._shape import Shape
+from fefrac.geometry._own_body import OwnBody
 from fefrac.loading import Load
 from fefrac.study._study import Study
 
@@ -16,7 +17,7 @@ def _in_arc_sizes(study: Study) -> Study:
     if not isinstance(tube, Tube) or tube.measure == "arc":
         return study
     stages = {"geometry": tube.model_copy(update={"measure": "arc"})}
-    for name in study._given(*Study.model_fields):
+    for name in given_keys(study, *Study.model_fields):
         stage, arcs = getattr(study, name), {}
         for key, field in getattr(type(stage), "model_fields", {}).items():
             size = getattr(stage, key)
@@ -25,7 +26,7 @@ def _in_arc_sizes(study: Study) -> Study:
                 and size
                 and kind_of(field.annotation, *field.metadata) == "length"
             ):
-                with _at(f"{name}.{key}"):
+                with at_key(f"{name}.{key}"):
                     arcs[key] = (
                         tuple(map(tube.arc_size, size)) if key == "sizes" else tube.arc_size(size)
                     )
@@ -36,7 +37,7 @@ def _in_arc_sizes(study: Study) -> Study:
 
 def _with_cycle_load(study: Study) -> Study:
     """With no [load], a strain cycle takes the β of tension and bending in its own proportion."""
-    shares = {round(cycle._bending_share, 9) for cycle in study._cycles} or {0.0}
+    shares = {round(cycle.bending_share, 9) for cycle in study._cycles} or {0.0}
     if len(shares) > 1:
         raise InputError(
             "its cycles must share one ratio of bending_range to strain_range", "mission"
@@ -46,9 +47,9 @@ def _with_cycle_load(study: Study) -> Study:
         raise InputError("sets the bending of the cycle; remove it, or bending_range", "load")
     if (
         study.load != Load()
-        or isinstance(study.geometry, Shape | Louver)
+        or isinstance(study.geometry, OwnBody | Louver)
         or not study.tmf
-        or study._given("growth", "initiation", "fracture")
+        or given_keys(study, "growth", "initiation", "fracture")
     ):
         return study
     return study.model_copy(update={"load": Load(tension=1 - share, bending=share or None)})

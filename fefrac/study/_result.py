@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fefrac._schema import NOT_IN_JSON
 from fefrac._version import __version__
 from fefrac.factors import GeometryFactor
 from fefrac.fracture import FractureResult, LouverResult
@@ -16,11 +17,11 @@ from fefrac.life import (
     SensitivityResult,
     TrackingResult,
 )
-from fefrac.life._scatter import ScatterResult
+from fefrac.life.scatter._scatter import ScatterResult
 from fefrac.life.tmf import TmfResult
 from fefrac.study._sketch import Sketch
 from fefrac.study._study import Study
-from fefrac.study._sweep_table import SweepCase
+from fefrac.study.sweep._table import SweepCase
 
 RESULT_FORMAT = 1
 _STAGES = (
@@ -38,17 +39,17 @@ _STAGES = (
 )
 
 
-def _plain(value: Any) -> Any:
+def json_value(value: Any) -> Any:
     """Results as JSON values. Private members are left out, and so are meshes."""
     if hasattr(value, "_json"):
-        return _plain(value._json())
+        return json_value(value._json())
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: json_value(each) for key, each in value.items()}
     if is_dataclass(value):
-        names = [f.name for f in fields(value) if f.name != "fields" and f.name[0] != "_"]
-        return {name: _plain(getattr(value, name)) for name in names}
+        names = [f.name for f in fields(value) if f.metadata != NOT_IN_JSON and f.name[0] != "_"]
+        return {name: json_value(getattr(value, name)) for name in names}
     if isinstance(value, tuple | list):
-        return [_plain(each) for each in value]
+        return [json_value(each) for each in value]
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
 
 
@@ -86,13 +87,9 @@ class Result:
 
     _sketch: Sketch | None = field(default=None, repr=False)
 
-    @property
-    def _field_files(self) -> dict[str, FractureResult]:
-        return {f"fields-{number}.vtu": point for number, point in enumerate(self._solved, 1)}
-
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json, in internal units."""
-        resolved = self.study._resolved()
+        resolved = self.study.resolved()
         content: dict[str, Any] = {
             "format": RESULT_FORMAT,
             "version": __version__,
@@ -104,8 +101,22 @@ class Result:
         stages = {
             name: getattr(self, name) for name in ("factor", "steady_factor", "path", *_STAGES)
         }
-        stages["fields"] = [{"file": name, "a": p.a} for name, p in self._field_files.items()]
-        return content | {name: _plain(stage) for name, stage in stages.items() if stage}
+        stages["fields"] = [{"file": name, "a": p.a} for name, p in field_files(self).items()]
+        return content | {name: json_value(stage) for name, stage in stages.items() if stage}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=1, allow_nan=False)
+
+
+def field_files(result: Result) -> dict[str, FractureResult]:
+    return {f"fields-{number}.vtu": point for number, point in enumerate(result._solved, 1)}
+
+
+def solved_sizes(result: Result) -> tuple[FractureResult, ...]:
+    """Those whose fields are written."""
+    return result._solved
+
+
+def sketch_in(result: Result) -> Sketch | None:
+    """What a drawing of the user's own plane body needs."""
+    return result._sketch

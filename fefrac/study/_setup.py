@@ -8,13 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from fefrac._notes import Notes
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac._quantities import in_mm
+from fefrac._schema import given_keys
+from fefrac.errors import InputError
 from fefrac.factors import FactorTable, GeometryFactor, ShapeTable
 from fefrac.factors._factor import Formula
-from fefrac.factors._handbook import THROUGH_CRACKS
-from fefrac.factors._handbook_3d import SOLID_CRACKS
-from fefrac.factors._handbook_errors import LARGEST_ERROR
-from fefrac.factors._shapes import ShapeFormula
+from fefrac.factors._part_through import ShapeFormula
+from fefrac.factors.handbook._errors import LARGEST_ERROR
+from fefrac.factors.handbook._solid_cracks import SOLID_CRACKS
+from fefrac.factors.handbook._through_cracks import THROUGH_CRACKS
 from fefrac.fe._conditions import check_load, gross_strain, gross_tension
 from fefrac.fe._heating import Heating
 from fefrac.fe._hooke import Elastic
@@ -24,8 +27,8 @@ from fefrac.fracture._uncracked import uncracked_stress
 from fefrac.geometry import Louver, Outline
 from fefrac.geometry._body import Body
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._part_through import PartThrough
-from fefrac.geometry._shape import Shape
+from fefrac.geometry._own_body import OwnBody
+from fefrac.geometry.specimens._part_through import PartThrough
 from fefrac.loading._load import PLACED
 from fefrac.materials._material import MaterialAt
 from fefrac.study._own_shapes import assumed_reference, prepared, shape_provenance
@@ -38,7 +41,6 @@ from fefrac.study._thermal import (
     thermal_behaviour,
     thermal_reference,
 )
-from fefrac.units import _mm
 
 _ASSUMED_POISSON = 0.3
 _NOTABLE_ERROR = 0.25
@@ -51,27 +53,25 @@ class Setup:
     def __init__(self, study: Study, notes: Notes | None = None) -> None:
         self.given, self.study = study, restated(study)
         self.notes = notes or Notes()
-        with _at("temperature"):
+        with at_key("temperature"):
             self._samples = read_samples(study.temperature)
         temperature = property_temperature(study.temperature, self._samples, self.notes)
         if temperature is None and study._cycles:
-            temperature = float(
-                study._cycles[0]._path.temperature.mean()
-            )  # for β's Poisson's ratio
+            temperature = float(study._cycles[0].path.temperature.mean())  # for β's Poisson's ratio
         self.material = MaterialAt(study.material, temperature, self.notes)
         self.body: Body | None = study.geometry if isinstance(study.geometry, Body) else None
-        if isinstance(self.body, Shape):
+        if isinstance(self.body, OwnBody):
             self.study, self.body = prepared(self.study, self.body, self.notes)
         # K(a) in MPa√m of the loads that the spectrum does not scale; set by the load cases.
         self.steady_K: Callable[[np.ndarray], np.ndarray] | None = None
         self.steady_error = 0.0
         # What the shape of a traced path adds to the relative error of K, against the size.
         self.path_error: Callable[[np.ndarray], np.ndarray] | None = None
-        key = study.load._axial_key
-        with _at("load"):
+        key = study.load.axial_key
+        with at_key("load"):
             if self.body:
                 check_load(self.body, study.load)
-            elif placed := study.load._given(*PLACED):
+            elif placed := given_keys(study.load, *PLACED):
                 raise InputError(
                     "needs an outline or a mesh; give the stress as tension", placed[0]
                 )
@@ -92,7 +92,7 @@ class Setup:
     def poisson(self) -> float:
         """With no assumption noted: a solid's formula needs it for its error alone."""
         given = replace(self.material, notes=Notes()).get("poisson")
-        if self.body and not self.body._plane_state:
+        if self.body and not self.body.plane_state:
             self.notes.read.add("material.poisson")
         return _ASSUMED_POISSON if given is None else given
 
@@ -102,9 +102,9 @@ class Setup:
         modulus = self.material.require("modulus", "finite elements and for a strain load")
         if (poisson := self.poisson) != self.material.get("poisson"):
             self.notes.assume(f"Poisson's ratio is assumed to be {poisson}.")
-        if self.body._plane_state and "state" not in self.body.model_fields_set:
+        if self.body.plane_state and "state" not in self.body.model_fields_set:
             self.notes.assume("Plane stress is assumed; geometry.state sets it.")
-        elastic = Elastic(modulus, poisson, self.body._plane_state)
+        elastic = Elastic(modulus, poisson, self.body.plane_state)
         if self.heating is None:
             return elastic
         return replace(elastic, curves=thermal_behaviour(self.material, self.heating, poisson))
@@ -113,7 +113,7 @@ class Setup:
     def heating(self) -> Heating | None:
         """None unless the temperature does more than pick the material's properties."""
         temperature = self.study.temperature
-        if temperature is None or not temperature._is_load:
+        if temperature is None or not temperature.is_load:
             return None
         if not self.uses_fe:
             problem = 'other than uniform needs finite elements; use a body with factors = "fe"'
@@ -129,11 +129,11 @@ class Setup:
     def tension(self) -> float:
         """The gross axial stress in MPa; under a displacement, that of the uncracked body."""
         load = self.study.load
-        if self.body is None:
+        if self.body is None or self.body.grips is None:
             return load.tension or 0.0
-        if load._displacement_controlled:
-            return self.elastic.axial_modulus * gross_strain(self.body, load)
-        return gross_tension(self.body, load)
+        if load.displacement_controlled:
+            return self.elastic.axial_modulus * gross_strain(self.body.grips, load)
+        return gross_tension(self.body.grips, load)
 
     @cached_property
     def stress(self) -> float:
@@ -142,7 +142,11 @@ class Setup:
         bending = load.bending or 0.0
         peak = math.copysign(abs(self.tension) + abs(bending), self.tension or bending)
         peak = load.reference_stress or peak or load.crack_pressure or 0.0
-        if isinstance(self.body, Shape) and not load.reference_stress and load._given(*PLACED):
+        if (
+            isinstance(self.body, OwnBody)
+            and not load.reference_stress
+            and given_keys(load, *PLACED)
+        ):
             peak = assumed_reference(self.body, load, self.notes)
         if not peak and self.heating:
             peak = thermal_reference(self.elastic, self.heating)
@@ -154,7 +158,7 @@ class Setup:
     def problem(self) -> Problem:
         assert self.body
         last = (
-            max(self.heating.temperature.times or self.heating.temperature._corners)
+            max(self.heating.temperature.times or self.heating.temperature.corner_times)
             if self.heating
             else 0.0
         )
@@ -179,11 +183,11 @@ class Setup:
     def provenance(self) -> dict[str, str]:
         """What a factor table of this study depends on, in internal units."""
         assert self.body
-        if isinstance(self.body, Shape):
+        if isinstance(self.body, OwnBody):
             return shape_provenance(self.body, self.study.load, self.stress)
         shape = self.body.model_dump(exclude={"factors", "aspect", "measure"})
         shares = {"axial": self.tension, "bending": self.study.load.bending or 0.0}
-        control = "displacement" if self.study.load._displacement_controlled else "force"
+        control = "displacement" if self.study.load.displacement_controlled else "force"
         return {
             "geometry": " ".join(f"{key}={value}" for key, value in shape.items()) + " (m)",
             "load": " ".join(f"{key}={value / self.stress:.6g}" for key, value in shares.items())
@@ -196,10 +200,10 @@ class Setup:
 
     def _handbook(self) -> Formula | ShapeFormula:
         assert self.body
-        if isinstance(self.body, Shape):
+        if isinstance(self.body, OwnBody):
             raise InputError(f'no handbook has this {self.body.type}; use factors = "fe"')
         if (
-            self.study.load._displacement_controlled
+            self.study.load.displacement_controlled
             or self.study.load.crack_pressure
             or self.heating
         ):
@@ -239,8 +243,8 @@ class Setup:
                 "has no geometry factor for this stage; use [fracture] or [tmf]", "geometry.type"
             )
         if not isinstance(geometry, Body):
-            return geometry._factor
-        with _at("geometry.factors"):
+            return geometry.factor
+        with at_key("geometry.factors"):
             if geometry.factors == "handbook":
                 formula = self._handbook()
                 if formula.caveat:
@@ -269,9 +273,9 @@ class Setup:
         if not self.needs_load:
             return
         _ = self.stress, self.heating
-        if self.study._given("fracture", "table", "growth", "tmf"):
+        if given_keys(self.study, "fracture", "table", "growth", "tmf"):
             _ = self.problem if self.uses_fe else self.given_factor
-        if self.uses_fe and isinstance(self.body, Shape):
+        if self.uses_fe and isinstance(self.body, OwnBody):
             loads = self.problem.loads(self.mesh_near(self.first_size, 1))
             acts = loads.other.any() or loads.imposed.any()
             if not (acts or self.heating or self.study.load_case):
@@ -282,7 +286,7 @@ class Setup:
         assert self.body
         if self.study.fracture:
             return self.study.fracture.sizes[0]
-        return self.study.growth.initial if self.study.growth else self.body._size_limit / 4
+        return self.study.growth.initial if self.study.growth else self.body.size_limit / 4
 
     def mesh_near(self, a: float, level: int) -> CrackedMesh:
         """At the size `a`, or as near to it as is known before a path is traced."""
@@ -290,11 +294,11 @@ class Setup:
         assert body
         if isinstance(body, Outline) and body._is_untraced:
             a = min(a, body.crack.size or a)
-        return self.problem.mesh(a, body._levels[: level + 1][-1])
+        return self.problem.mesh(a, body.meshing.levels[: level + 1][-1])
 
     def check_size(self, a: float) -> None:
-        if self.body and (self.uses_fe or a >= self.body._largest_size):
-            self.body._check_size(a)
+        if self.body and (self.uses_fe or a >= self.body.largest_size):
+            self.body.check_size(a)
         else:
             self.given_factor.beta(a)
             self._check_formula(a)
@@ -306,19 +310,20 @@ class Setup:
             return
         if error > LARGEST_ERROR:
             raise InputError(
-                f"{factor.source} can be {error:.0%} off for a crack of {_mm(a)} in this body; "
+                f"{factor.source} can be {error:.0%} off for a crack of {in_mm(a)} in this body; "
                 'use factors = "fe"'
             )
         if error > _NOTABLE_ERROR:
             self.notes.warn(
-                f'{factor.source} can be {error:.0%} off at a = {_mm(a)}; factors = "fe" is closer.'
+                f'{factor.source} can be {error:.0%} off at a = {in_mm(a)}; factors = "fe" is '
+                "closer."
             )
 
     @property
     def tolerance(self) -> float:
         assert self.body
         stage = self.study.fracture
-        return (stage and stage.tolerance) or self.body._default_tolerance
+        return (stage and stage.tolerance) or self.body.meshing.tolerance
 
     @cached_property
     def yield_share(self) -> Callable[[np.ndarray], np.ndarray] | None:
@@ -327,14 +332,14 @@ class Setup:
         strength = self.material.get("yield_strength")
         if (
             body is None
-            or isinstance(body, Shape)
+            or isinstance(body, OwnBody)
             or strength is None
-            or load._displacement_controlled
+            or load.displacement_controlled
         ):
             return None
-        largest = body._largest_size * (1 - 1e-6)
+        largest = body.largest_size * (1 - 1e-6)
         return lambda a: (
-            body._net_stress(np.minimum(a, largest), self.tension, load.bending or 0.0) / strength
+            body.net_stress(np.minimum(a, largest), self.tension, load.bending or 0.0) / strength
         )
 
     @cached_property
@@ -349,17 +354,17 @@ class Setup:
         if not self.uses_fe:
             return self.given_factor.lowest is not None
         given = [self.study.temperature, *(each.temperature for each in self.study.load_case or ())]
-        return any(each._varies for each in given if each)
+        return any(each.varies for each in given if each)
 
     def review_yielding(self, a: np.ndarray, K: np.ndarray) -> None:
         """Warn where a crack or its ligament is under (4/π)(K/σy)², the limit of ASTM E647."""
         strength = self.material.get("yield_strength")
         if strength is None:
             return
-        room = np.minimum(a, self.body._ligament(a)) if self.body else a
+        room = np.minimum(a, self.body.ligament(a)) if self.body else a
         beyond = a[4 / np.pi * (K.clip(min=0) / strength) ** 2 > room]
         if len(beyond):
-            first, last = _mm(beyond.min()), _mm(beyond.max())
+            first, last = in_mm(beyond.min()), in_mm(beyond.max())
             self.notes.warn(
                 f"Small-scale yielding does not hold at a = {first}"
                 f"{'' if first == last else ' to ' + last}: the plastic zone is not small against "

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fefrac.fe._placed_loads import surface_forces
-from fefrac.geometry._outline import CRACKS
-from fefrac.geometry._shape import Shape
+from fefrac.geometry._own_body import OwnBody
+from fefrac.geometry._section import CRACKS
 from fefrac.loading._load import ON_PARTS
 from fefrac.study._setup import Setup
 
@@ -33,7 +33,7 @@ class Sketch:
 def sketch_of(setup: Setup) -> Sketch | None:
     """None but for the user's own plane outline or mesh."""
     body, load = setup.body, setup.study.load
-    if not (isinstance(body, Shape) and body._plane_state and setup.uses_fe):
+    if not (isinstance(body, OwnBody) and body.plane_state and setup.uses_fe):
         return None
     stage = setup.study.fracture
     mesh = setup.mesh_near(max(stage.sizes) if stage else setup.first_size, 3)
@@ -41,14 +41,16 @@ def sketch_of(setup: Setup) -> Sketch | None:
     if mesh.symmetric:
         held[mesh.nodes("ligament")] = setup.problem.loads(mesh).held[mesh.nodes("ligament")]
     for support in body.supports:
-        held[body._select(mesh, support)[0]] |= ["x" in support.fix, "y" in support.fix]
+        held[body.parts.select(mesh, support)[0]] |= ["x" in support.fix, "y" in support.fix]
     forces = {}
     for key in ON_PARTS:
         for index, part in enumerate(getattr(load, key) or ()):
             if key == "displacements":
-                held[body._select(mesh, part)[0]] |= [part.x is not None, part.y is not None]
+                held[body.parts.select(mesh, part)[0]] |= [part.x is not None, part.y is not None]
             else:
-                forces[f"{key}[{index}]"] = surface_forces(body, mesh, part, pin=key == "pins")
+                forces[f"{key}[{index}]"] = surface_forces(
+                    body.parts, mesh, part, pin=key == "pins"
+                )
 
     def lines(cracked: bool) -> np.ndarray:
         faces = [each for name, each in mesh.faces.items() if (name in CRACKS) == cracked]

@@ -7,11 +7,12 @@ import numpy as np
 
 from fefrac.errors import InputError
 from fefrac.life import Growth
-from fefrac.life._crack import Crack
-from fefrac.life._damage import growth_damage
-from fefrac.life._problem import LifeProblem
+from fefrac.life.growth._crack import Crack
+from fefrac.life.growth._damage import growth_damage
+from fefrac.life.growth._problem import LifeProblem
 from fefrac.loading import LoadSequence, Spectrum
 from fefrac.loading._edits import Context, Edit, Life, Omit, apply_edits
+from fefrac.loading._spectrum import sequence_in
 from fefrac.study._notch_setup import notch_of
 from fefrac.study._setup import Setup
 
@@ -39,9 +40,9 @@ def _context(setup: Setup, growing: Growing) -> Context:
 
 def sequence_of(setup: Setup, spectrum: Spectrum, growing: Growing) -> LoadSequence:
     if spectrum is not setup.study.spectrum:
-        return spectrum._sequence(_context(setup, growing))
+        return sequence_in(spectrum, _context(setup, growing))
     if setup not in _built:
-        _built[setup] = spectrum._sequence(_context(setup, growing))
+        _built[setup] = sequence_in(spectrum, _context(setup, growing))
     return _built[setup]
 
 

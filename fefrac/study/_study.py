@@ -6,18 +6,18 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PrivateAttr, model_validator
 
 from fefrac import geometry as bodies
-from fefrac._schema import Length, Model, Number, PositiveNumber
+from fefrac._schema import Length, Model, Number, PositiveNumber, given_keys
 from fefrac.errors import InputError
 from fefrac.factors import ConstantFactor, TabulatedFactor
 from fefrac.life import Growth, Initiation, Inspection, Sensitivity, Tracking
-from fefrac.life._scatter import Scatter
+from fefrac.life.scatter._scatter import Scatter
 from fefrac.life.tmf import Tmf
 from fefrac.loading import Load, LoadCase, Spectrum, Temperature
 from fefrac.loading._combustor import Combustor
 from fefrac.loading._load_history import LoadHistory
 from fefrac.loading._strain_cycle import Cycle
 from fefrac.materials import Material
-from fefrac.study._sweep_table import SweepTable
+from fefrac.study.sweep._table import SweepTable
 
 Tolerance = Annotated[Number, Field(ge=1e-5, le=0.2)]
 MOST_SIZES = 500
@@ -109,7 +109,7 @@ class Study(Model):
 
     @model_validator(mode="after")
     def _asks_for_something(self) -> Self:
-        if not self._given("fracture", "table", "growth", "initiation", "combustor", "tmf"):
+        if not given_keys(self, "fracture", "table", "growth", "initiation", "combustor", "tmf"):
             raise InputError("the study asks for nothing; add a stage, such as [fracture]")
         if self.fracture and not self.fracture.sizes and self.geometry.type != "mesh":
             raise InputError("this key is required; add it", "fracture.sizes")
@@ -119,6 +119,11 @@ class Study(Model):
     def _cycles(self) -> tuple[Cycle, ...]:
         return self.mission or ((self.cycle,) if self.cycle else ())
 
-    def _resolved(self) -> "Study":
+    def resolved(self) -> "Study":
         """With the library's properties written out."""
-        return self.model_copy(update={"material": self.material._resolved()})
+        return self.model_copy(update={"material": self.material.resolved()})
+
+
+def file_of(study: Study) -> Path | None:
+    """The file that it was read from."""
+    return study._file

@@ -6,17 +6,19 @@ from typing import Any
 import numpy as np
 
 from fefrac._notes import Notes
+from fefrac._places import at_key
+from fefrac._quantities import scale_and_zero
 from fefrac._schema import Model
-from fefrac.errors import InputError, _at
+from fefrac.errors import InputError
 from fefrac.fe._heat import Conductor
 from fefrac.fe._heating import Heating
 from fefrac.fe._hooke import Elastic
 from fefrac.fracture import Field
-from fefrac.geometry._mesh_reading import read_point_array
+from fefrac.geometry.files._mesh_reading import read_point_array
 from fefrac.loading import Temperature
+from fefrac.loading._temperature import stated_temperatures
 from fefrac.materials._constitutive import Behaviour
 from fefrac.materials._material import ROUNDING, MaterialAt
-from fefrac.units import _scale_and_zero
 
 Samples = tuple[np.ndarray, np.ndarray] | None
 
@@ -27,10 +29,10 @@ def read_samples(temperature: Temperature | None) -> Samples:
     """The points (m) and temperatures (°C) of the other mesh, if the study names one."""
     if temperature is None or (field := temperature.field) is None:
         return None
-    with _at("field"):
+    with at_key("field"):
         points, values = read_point_array(field.file, field.array, components=(1,))
-    scale, zero = _scale_and_zero(field.temperature_unit, "temperature")
-    return points * _scale_and_zero(field.unit, "length")[0], scale * (values[:, 0] - zero)
+    scale, zero = scale_and_zero(field.temperature_unit, "temperature")
+    return points * scale_and_zero(field.unit, "length")[0], scale * (values[:, 0] - zero)
 
 
 def property_temperature(
@@ -42,7 +44,7 @@ def property_temperature(
     for given in (temperature.properties_at, temperature.uniform):
         if given is not None:
             return given
-    stated = temperature._stated if samples is None else samples[1]
+    stated = stated_temperatures(temperature) if samples is None else samples[1]
     middle = float(stated.min() + stated.max()) / 2
     notes.assume(
         f"Strength, toughness and rates are assumed to be those at {middle:.4g} °C, the middle of "
@@ -53,7 +55,7 @@ def property_temperature(
 
 def required(material: MaterialAt, key: str, purpose: str) -> Any:
     """A property as the study or the library gives it, not at one temperature."""
-    value, entry = material.curve(key), material.material._entry
+    value, entry = material.curve(key), material.material.entry
     if value is None:
         raise InputError(f"is needed for {purpose}; add it", f"material.{key}")
     if entry and key in entry.assumed and getattr(material.material, key) is None:
@@ -118,7 +120,7 @@ def _tables(value: Any) -> Iterator[np.ndarray]:
 def review_range(material: MaterialAt, keys: Iterable[str], low: float, high: float) -> None:
     """Warn of each property whose table does not span these temperatures."""
     for key in keys:
-        for listed in _tables(material.material._curve(key)):
+        for listed in _tables(material.material.curve(key)):
             # Mean expansion is given from its reference up, and nothing creeps below its data.
             too_cold = low < listed[0] - ROUNDING and key not in ("creep", "expansion")
             too_cold |= (

@@ -5,26 +5,27 @@ from itertools import pairwise
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
-from fefrac.errors import InputError, _at, _in_file
+from fefrac._places import at_key, in_file
+from fefrac.errors import InputError
 from fefrac.geometry import Tube
-from fefrac.geometry._body import Plate
+from fefrac.geometry.specimens._plate import Plate
 from fefrac.lab._records import SIZE_NAMES
 from fefrac.lab._slopes import groups, weighted_secant
 from fefrac.life.tmf import IsothermalTest, LoadCurve, MeasuredJ
 from fefrac.study._setup import Setup
-from fefrac.tabular import _Column, _read_table
+from fefrac.tabular import Column, read_table
 
 
 def read_test(setup: Setup, test: IsothermalTest) -> tuple[np.ndarray, np.ndarray]:
     """Sizes and rates by the weighted secant of NASA CR-167896, 6.2.6."""
     wanted = [
-        _Column(("N", "cycles", "cycle"), "fraction", whole=True),
-        _Column(SIZE_NAMES, "length"),
+        Column(("N", "cycles", "cycle"), "fraction", whole=True),
+        Column(SIZE_NAMES, "length"),
     ]
-    table, tube = _read_table(test.file, wanted), setup.given.geometry
+    table, tube = read_table(test.file, wanted), setup.given.geometry
     order = table["N"].argsort(kind="stable")
     N, a = table["N"][order], table["a"][order]
-    with _in_file(test.file):
+    with in_file(test.file):
         if isinstance(tube, Tube) and tube.measure == "projected":
             a = np.array([tube.arc_size(each) for each in a])
         group = groups(N, a, None)
@@ -46,10 +47,10 @@ def read_test(setup: Setup, test: IsothermalTest) -> tuple[np.ndarray, np.ndarra
 def _work(curve: LoadCurve) -> tuple[np.ndarray, np.ndarray]:
     """Displacement from the first row, and the area under the loading branch up to it, in MJ."""
     wanted = [
-        _Column(("displacement", "deflection", "extension", "δ"), "length"),
-        _Column(("force", "load", "P"), "force"),
+        Column(("displacement", "deflection", "extension", "δ"), "length"),
+        Column(("force", "load", "P"), "force"),
     ]
-    moved, force = _read_table(curve.file, wanted).columns
+    moved, force = read_table(curve.file, wanted).columns
     loading = np.append(True, moved[1:] > np.maximum.accumulate(moved)[:-1])
     if loading.sum() < 2:
         raise InputError("needs a rising displacement; check its sign", file=str(curve.file))
@@ -61,7 +62,7 @@ def _work(curve: LoadCurve) -> tuple[np.ndarray, np.ndarray]:
 def measured_J(setup: Setup, curves: tuple[LoadCurve, ...]) -> tuple[MeasuredJ, ...]:
     """J = −ΔW/ΔA at equal displacement, between each pair of neighbouring crack sizes."""
     body = setup.body
-    with _at("tmf.load_curves"):
+    with at_key("tmf.load_curves"):
         if not isinstance(body, Plate | Tube):
             raise InputError("needs a plane specimen or a tube, for the area of its crack")
         if len({curve.a for curve in curves}) < len(curves):

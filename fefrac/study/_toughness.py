@@ -2,13 +2,13 @@
 
 import math
 
+from fefrac._quantities import in_mm
 from fefrac.errors import InputError
-from fefrac.geometry._part_through import PartThrough
+from fefrac.geometry.specimens._part_through import PartThrough
 from fefrac.life import Growth
 from fefrac.materials import ThicknessEffect
-from fefrac.materials._laws import RateLaw
+from fefrac.materials.laws._rate_law import RateLaw
 from fefrac.study._setup import Setup
-from fefrac.units import _mm
 
 NO_EFFECT = ThicknessEffect(Ak=1, Bk=0)
 
@@ -16,7 +16,7 @@ NO_EFFECT = ThicknessEffect(Ak=1, Bk=0)
 def _sheet_thickness(setup: Setup) -> float | None:
     """None unless the body has one thickness, and is not said to be in plane strain."""
     body = setup.body
-    if body is None or body._plane_state == "plane-strain" or getattr(body, "regions", None):
+    if body is None or body.plane_state == "plane-strain" or getattr(body, "regions", None):
         return None
     return getattr(body, "thickness", None)
 
@@ -28,8 +28,8 @@ def _effect(setup: Setup, growth: Growth) -> ThicknessEffect | None:
         setup.notes.read.add("material.thickness_effect")
     if own := growth.thickness_effect or material.thickness_effect:
         return own
-    if material._entry and material.toughness is None and _sheet_thickness(setup):
-        return material._entry.properties.thickness_effect
+    if material.entry and material.toughness is None and _sheet_thickness(setup):
+        return material.entry.properties.thickness_effect
     return None
 
 
@@ -49,8 +49,9 @@ def thickness_gain(setup: Setup, growth: Growth) -> float:
     )
     Kc = effect.toughness(K_Ic, strength, thickness)
     material.notes.assume(
-        f"At {_mm(thickness)} thick, a through crack's toughness is assumed to be {Kc:.3g} MPa√m, "
-        f"from KIc = {K_Ic:.3g} MPa√m; growth.thickness_effect sets it, and Bk = 0 keeps KIc."
+        f"At {in_mm(thickness)} thick, a through crack's toughness is assumed to be {Kc:.3g} "
+        f"MPa√m, from KIc = {K_Ic:.3g} MPa√m; growth.thickness_effect sets it, and Bk = 0 keeps "
+        "KIc."
     )
     return Kc / K_Ic
 
@@ -60,7 +61,7 @@ def review_toughness(setup: Setup, growth: Growth, law: RateLaw) -> None:
     material, notes = setup.material, setup.notes
     if (K_Ic := material.get("toughness")) is None:
         return
-    gain, own = thickness_gain(setup, growth), law._ends.Kc
+    gain, own = thickness_gain(setup, growth), law.ends.Kc
     felt = K_Ic * (1 if isinstance(setup.body, PartThrough) else gain)
     if own < math.inf and not math.isclose(own, felt):
         lower, other = ("the law's Kc", "the law's Kc to the material's")
@@ -77,7 +78,7 @@ def review_toughness(setup: Setup, growth: Growth, law: RateLaw) -> None:
         return
     if thickness < 2.5 * (K_Ic / strength) ** 2:
         notes.assume(
-            f"A sheet {_mm(thickness)} thick is assumed to fracture at the library's "
+            f"A sheet {in_mm(thickness)} thick is assumed to fracture at the library's "
             f"{K_Ic:.3g} MPa√m, though it is too thin for plane strain and may be tougher; "
             "material.toughness or growth.thickness_effect sets it."
         )

@@ -1,11 +1,11 @@
 """Users' tables of numbers: read as people save them, written with units and provenance."""
 
-from fefrac.tabular._columns import _Column as _Column
-from fefrac.tabular._grid import _read_grid as _read_grid
-from fefrac.tabular._reading import _read_table as _read_table
-from fefrac.tabular._reading import _stream_table as _stream_table
-from fefrac.tabular._reading import _Table as _Table
-from fefrac.tabular._writing import _check_format as _check_format
-from fefrac.tabular._writing import _format_table as _format_table
+from fefrac.tabular._columns import Column as Column
+from fefrac.tabular._grid import read_grid as read_grid
+from fefrac.tabular._reading import ReadTable as ReadTable
+from fefrac.tabular._reading import read_table as read_table
+from fefrac.tabular._reading import stream_table as stream_table
+from fefrac.tabular._writing import check_format as check_format
+from fefrac.tabular._writing import format_table as format_table
 
 __all__: list[str] = []

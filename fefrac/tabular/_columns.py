@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from fefrac._quantities import KINDS, scale_and_zero
 from fefrac.errors import InputError
-from fefrac.units import _KINDS, _scale_and_zero
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\{(.*)\})")
 _BEFORE_UNIT = re.compile(r"\s+in\s+(?=\S)|\s*[,/]\s*|[\s_]+")
@@ -19,7 +19,7 @@ def plain(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class _Column:
+class Column:
     """A wanted column: its accepted headings, its kind of quantity, and any unit given apart.
 
     `kind` is a kind of `units`, several of them, or "text". "fraction" needs no unit.
@@ -47,7 +47,7 @@ class _Column:
     @property
     def example(self) -> str:
         kind = self.kinds[0]
-        return self.name + ("" if kind in ("fraction", "text") else f" [{_KINDS[kind][1]}]")
+        return self.name + ("" if kind in ("fraction", "text") else f" [{KINDS[kind][1]}]")
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
@@ -62,10 +62,10 @@ class _Column:
         unit = unit.replace("ΜM", "µm")  # as upper case makes it
         for kind in self.kinds[1:]:
             try:
-                return kind, *_scale_and_zero(unit, kind)
+                return kind, *scale_and_zero(unit, kind)
             except InputError:
                 continue
-        return self.kinds[0], *_scale_and_zero(unit, self.kinds[0])
+        return self.kinds[0], *scale_and_zero(unit, self.kinds[0])
 
     def takes(self, unit: str) -> bool:
         if self.kind == "text" or not unit:

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fefrac.errors import InputError, _in_file
-from fefrac.tabular._columns import _Column
+from fefrac._places import in_file
+from fefrac.errors import InputError
+from fefrac.tabular._columns import Column
 from fefrac.tabular._layout import (
     DELIMITERS,
     LONGEST_PREAMBLE,
@@ -38,7 +39,7 @@ class _Grid:
 
 
 def _heads(
-    lines: list[str], first: _Column, others: _Column
+    lines: list[str], first: Column, others: Column
 ) -> tuple[int, str, str, list[float]] | None:
     """The index of the row of heads, its delimiter, its corner cell and its numbers."""
     rows = list(rows_from(lines[:LONGEST_PREAMBLE], 0))
@@ -62,13 +63,13 @@ def _heads(
     return None
 
 
-def _read_grid(path: Path, rows: _Column, cells: _Column) -> _Grid | None:
+def read_grid(path: Path, rows: Column, cells: Column) -> _Grid | None:
     """A table whose first column is `rows`, and whose other columns are headed 0.1 or R=0.1.
 
     Units stand in the corner cell or above the table, as in `# da/dN (m), ΔK (MPa√m)`.
     None if the file has no such row of heads.
     """
-    with _in_file(path):
+    with in_file(path):
         blocks = blocks_of(path, LARGEST_FILE, lambda lines: bool(_heads(lines, rows, cells)))
         lines = next(blocks, [])
         if not (found := _heads(lines, rows, cells)):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fefrac.errors import InputError
-from fefrac.tabular._columns import _Column
+from fefrac.tabular._columns import Column
 
 # For a file with no header: the names of its columns, by how many there are.
 Bare = Mapping[int, Sequence[str]]
@@ -27,7 +27,7 @@ _DAMAGED_ROW = re.compile(r'(?i)[\W\d]*(nan|inf|n/a|#\S+|\d\S*|"")[\W\d]*')
 class Place:
     """One column of the file, with the units that its header rows state."""
 
-    column: _Column
+    column: Column
     position: int
     heading: str = ""
     units: tuple[str, ...] = ()
@@ -78,7 +78,7 @@ def rows_from(lines: Sequence[str], start: int) -> Iterator[int]:
     return (index for index in range(start, len(lines)) if not is_skipped(lines[index]))
 
 
-def _places(headings: list[str], wanted: Sequence[_Column]) -> list[Place]:
+def _places(headings: list[str], wanted: Sequence[Column]) -> list[Place]:
     """The wanted columns among `headings`. A unit alone may head the only column of its kind."""
     named = [
         Place(column, position, heading, (unit,))
@@ -120,7 +120,7 @@ def _with_units_row(layout: Layout, lines: Sequence[str]) -> Layout:
     return replace(layout, start=row + 1, places=places, header_lines=header_lines)
 
 
-def _headed(lines: Sequence[str], index: int, wanted: Sequence[_Column]) -> Iterator[Layout]:
+def _headed(lines: Sequence[str], index: int, wanted: Sequence[Column]) -> Iterator[Layout]:
     """Each way to read one line as the header."""
     line = lines[index].lstrip("#%! ")[:100_000]
     splits = [(each, cells_of(line, each)) for each in DELIMITERS if each in line.strip(" ")]
@@ -171,7 +171,7 @@ def _only_decimal_commas(rows: list[str]) -> bool:
     )
 
 
-def _bare(lines: Sequence[str], wanted: Sequence[_Column], bare: Bare) -> Layout | None:
+def _bare(lines: Sequence[str], wanted: Sequence[Column], bare: Bare) -> Layout | None:
     """Columns by their order. Only a single column may have a heading of an unknown name."""
     rows = list(rows_from(lines[: 20 * LONGEST_PREAMBLE], 0))
     first = next((row for row in rows[:LONGEST_PREAMBLE] if numbers_in(lines[row])), None)
@@ -199,7 +199,7 @@ def _bare(lines: Sequence[str], wanted: Sequence[_Column], bare: Bare) -> Layout
     return Layout(first, delimiter, len(cells), tuple(places))
 
 
-def find_layout(lines: Sequence[str], wanted: Sequence[_Column], bare: Bare | None) -> Layout:
+def find_layout(lines: Sequence[str], wanted: Sequence[Column], bare: Bare | None) -> Layout:
     doubtful = None
     for index in range(min(len(lines), LONGEST_PREAMBLE)):
         if not re.search(r"[^\W\deE]|^\W*[eE]\b", lines[index][:2000]):

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fefrac.errors import InputError, _at
+from fefrac._places import at_key
+from fefrac._quantities import LARGEST_VALUE, NUMBER
+from fefrac.errors import InputError
 from fefrac.tabular._columns import NO_UNIT
 from fefrac.tabular._layout import Place
-from fefrac.units import _LARGEST_VALUE, _NUMBER
 
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a decimal, or a thousand
 _GROUPED = {
@@ -53,7 +54,7 @@ def _value(number: str, mark: str, grouped: bool) -> float:
             return math.nan
         number = number.replace(groups[1], "")
     number = number.replace(",", ".").replace("D", "e").replace("d", "e")
-    return float(number) if _NUMBER.fullmatch(number) else math.nan
+    return float(number) if NUMBER.fullmatch(number) else math.nan
 
 
 def _problem(cell: str) -> str:
@@ -83,7 +84,7 @@ def numbers(
         column.whole or any(_OTHER[mark] in each and _mark_shown(each) == mark for each, _ in cells)
     )
     values = np.array([_value(number, mark or ".", grouped) for number, _ in cells])
-    for row in np.flatnonzero(~(np.abs(values) <= _LARGEST_VALUE)).tolist():
+    for row in np.flatnonzero(~(np.abs(values) <= LARGEST_VALUE)).tolist():
         cell = " ".join(cells[row]).strip()
         if cell or not column.blanks:
             raise InputError(_problem(cell), f'line {lines[row]}, column "{name}"')
@@ -93,7 +94,7 @@ def numbers(
     for unit in dict.fromkeys(units[given].tolist()):
         rows = given & (units == unit)
         where = f"line {lines[rows.argmax()]}, " if (units != "").any() else ""
-        with _at(f'{where}column "{name}"'):
+        with at_key(f'{where}column "{name}"'):
             kind, scale, zero = column.resolved(*place.units, unit)
             if kinds and kind != kinds[0]:
                 raise InputError("has another kind of unit than the rows above; use one kind")

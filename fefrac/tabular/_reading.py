@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from fefrac.errors import InputError, _at, _in_file
-from fefrac.tabular._columns import _Column
+from fefrac._places import at_key, in_file
+from fefrac._quantities import LARGEST_VALUE
+from fefrac.errors import InputError
+from fefrac.tabular._columns import Column
 from fefrac.tabular._layout import Bare, Layout, cells_of, find_layout, is_skipped, notes_in
 from fefrac.tabular._numbers import decimal_mark, numbers, split_unit
 from fefrac.tabular._source import blocks_of
-from fefrac.units import _LARGEST_VALUE
 
 LARGEST_FILE = 512 * 2**20
 _LARGEST_STREAM = 8 * 2**30
@@ -23,7 +24,7 @@ _SUMMARY = re.compile(r'(?i)\W*(totals?|sum|mean|average):?"?\s*(?:[,;\t|]| +[\d
 
 
 @dataclass(frozen=True)
-class _Table:
+class ReadTable:
     """The columns found, in internal units and by their first names, and each row's line number.
 
     `kinds` and `headings` say what each column turned out to be. `notes` are the `# key: value`
@@ -81,13 +82,13 @@ class Rows:
             )
         except ValueError:
             return None
-        if not regular or len(table) != len(rows) or not (np.abs(table) <= _LARGEST_VALUE).all():
+        if not regular or len(table) != len(rows) or not (np.abs(table) <= LARGEST_VALUE).all():
             return None
         columns = []
         for place, values in zip(
             layout.places, table.T[positions] if delimiter == " " else table.T, strict=True
         ):
-            with _at(f'column "{place.column.name}"'):
+            with at_key(f'column "{place.column.name}"'):
                 kind, scale, zero = place.column.resolved(*place.units)
             columns.append((scale * (values - zero), kind))
         return columns
@@ -141,17 +142,17 @@ class Rows:
         return self._at_once(rows) or self._cell_by_cell(rows, lines.tolist()), lines
 
 
-def _stream_table(
-    path: Path, wanted: Sequence[_Column], bare: Bare | None = None, largest: int = _LARGEST_STREAM
-) -> Iterator[_Table]:
-    """`_read_table` in blocks of about a megabyte, so that memory does not grow with the file."""
+def stream_table(
+    path: Path, wanted: Sequence[Column], bare: Bare | None = None, largest: int = _LARGEST_STREAM
+) -> Iterator[ReadTable]:
+    """`read_table` in blocks of about a megabyte, so that memory does not grow with the file."""
 
     def fits(lines: list[str]) -> bool:
         with suppress(InputError):
             return bool(find_layout(lines, wanted, bare))
         return False
 
-    with _in_file(path):
+    with in_file(path):
         blocks = blocks_of(path, largest, fits)
         head = next(blocks, [])
         if not any(line.strip() for line in head):
@@ -183,19 +184,19 @@ def _stream_table(
                 }
                 kinds = {column.name: read[at[0]][1] for column, at in places.items()}
                 empty = False
-                yield _Table(found, lines, notes, kinds, headings)
+                yield ReadTable(found, lines, notes, kinds, headings)
         if empty:
             raise InputError("has no rows below its header; add the numbers")
 
 
-def _read_table(path: Path, wanted: Sequence[_Column], bare: Bare | None = None) -> _Table:
+def read_table(path: Path, wanted: Sequence[Column], bare: Bare | None = None) -> ReadTable:
     """Read the `wanted` columns of a text file or workbook, found by their headings.
 
     `bare` lets a file have no header: `{1: ["value"], 2: ["max", "min"]}` names its columns by
     how many there are, with "" for one to leave out.
     """
     parts, count = [], 0
-    for part in _stream_table(path, wanted, bare, LARGEST_FILE):
+    for part in stream_table(path, wanted, bare, LARGEST_FILE):
         parts.append(part)
         if (count := count + len(part.lines)) > _MOST_ROWS:
             raise InputError(f"has more than the limit of {_MOST_ROWS:,} rows", file=str(path))

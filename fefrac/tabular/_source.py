@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from fefrac._files import open_text, plain_spaces, readable
-from fefrac.errors import InputError, _suggest
+from fefrac._places import suggest
+from fefrac.errors import InputError
 
 Blocks = Iterator[list[str]]
 
@@ -81,7 +82,7 @@ def _chosen_sheet(book: Any, name: str | None, fits: Callable[[list[str]], bool]
     sheets = {sheet.title: sheet for sheet in book.worksheets}
     if name is not None:
         if name not in sheets:
-            raise InputError(f'has no sheet "{name[:40]}"; {_suggest(name, sheets)}')
+            raise InputError(f'has no sheet "{name[:40]}"; {suggest(name, sheets)}')
         return sheets[name]
     shown = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
     if len(shown) == 1:

@@ -22,7 +22,7 @@ def _cell(value: float | str | None) -> str:
     return "" if value is None else f"{value:.12g}"
 
 
-def _format_table(
+def format_table(
     header: Sequence[str],
     rows: Iterable[Iterable[float | str | None]],
     notes: Mapping[str, str] | None = None,
@@ -37,7 +37,7 @@ def _format_table(
     return text.getvalue()
 
 
-def _check_format(notes: Mapping[str, str], newest: int) -> dict[str, str]:
+def check_format(notes: Mapping[str, str], newest: int) -> dict[str, str]:
     """The other notes of a table that fefrac wrote; a user's own comments mean nothing to it."""
     if not notes.get("written by", "").startswith("fefrac"):
         return {}

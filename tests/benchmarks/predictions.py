@@ -14,8 +14,8 @@ from scipy.optimize import brentq
 
 import fefrac
 from fefrac.materials import Nasgro
-from fefrac.study._growth_stage import life_problem
 from fefrac.study._running import checked
+from fefrac.study.stages._growth import life_problem
 
 AA7050_FILES = Path(__file__).parents[3] / "shared" / "data" / "aa7050"
 SI = {"rate_unit": "m", "K_unit": "MPa√m"}

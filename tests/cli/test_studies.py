@@ -94,7 +94,7 @@ def test_a_new_run_replaces_only_its_own_files_and_a_failed_one_nothing(study, c
     def fail(*arguments):
         raise fefrac.AnalysisError("no luck")
 
-    monkeypatch.setattr("fefrac.report._fields.write_fields", fail)
+    monkeypatch.setattr("fefrac.report.chapters._fields.write_fields", fail)
     assert cli("run", study, "-o", "out", "--set", "load.tension=1 MPa")[0] == 1
     assert {file.name: file.read_bytes() for file in Path("out").iterdir()} == before
 

@@ -4,9 +4,9 @@ import skfem
 from skfem.models.elasticity import linear_elasticity
 
 from fefrac import geometry
-from fefrac.fe._assembly import Pattern
 from fefrac.fe._hooke import Elastic, stiffness
 from fefrac.fe._quadrature import Cells
+from fefrac.fe.solvers._assembly import Pattern
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,7 @@ from fefrac.fe._quadrature import Cells
     ],
 )
 def test_stiffness_equals_scikit_fem_s_vector_form(body, element, order):
-    mesh, elastic = body._mesh(0.4, 0, False), Elastic(1.0, 0.3, None)
+    mesh, elastic = body.mesh(0.4, 0, False), Elastic(1.0, 0.3, None)
     basis = skfem.Basis(mesh.to_skfem(), skfem.ElementVector(element()), intorder=order)
     theirs = linear_elasticity(elastic.lam, elastic.mu).assemble(basis)
     ours = stiffness(Cells.of(mesh), elastic, Pattern(mesh.cells, len(mesh.points)))

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fefrac
-from fefrac.fracture._methods import domain_integrals
+from fefrac.fracture.integrals._methods import domain_integrals
 from fefrac.study._running import checked
 
 

@@ -26,7 +26,7 @@ def random_outline(seed):
     body = Outline(unit="m", points=points.tolist(), holes=[hole], thickness=1, crack=crack)
     return (
         body,
-        rng.choice([0.3, 0.95]) * body._size_limit,
+        rng.choice([0.3, 0.95]) * body.size_limit,
         shape.area - np.pi * hole["radius"] ** 2,
     )
 
@@ -34,7 +34,7 @@ def random_outline(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_random_outlines_mesh_well_and_converge(seed, solve):
     body, a, area = random_outline(seed)
-    mesh = body._mesh(a, 2, False)
+    mesh = body.mesh(a, 2, False)
     volumes = Cells.of(mesh).volumes
     assert volumes.min() > 0 and volumes.sum() == pytest.approx(area, rel=1e-5)
     sides = np.diff(mesh.points[mesh.cells[:, [0, 1, 2, 0]]], axis=1)
@@ -106,7 +106,7 @@ def test_a_drawing_that_is_open_curved_or_cut_off(root):
 def test_a_fillet_is_tangent_and_takes_its_area():
     points = [[0, 0], [4, 0], {"at": [4, 2], "fillet": 1}, [0, 2]]
     body = Outline(unit="m", points=points, thickness=1, crack={"start": [0, 1], "direction": 0})
-    assert Cells.of(body._mesh(1, 2, False)).volumes.sum() == pytest.approx(7 + np.pi / 4, rel=1e-6)
+    assert Cells.of(body.mesh(1, 2, False)).volumes.sum() == pytest.approx(7 + np.pi / 4, rel=1e-6)
 
 
 @pytest.mark.parametrize(

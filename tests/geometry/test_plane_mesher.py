@@ -19,7 +19,7 @@ def test_random_specimens_mesh_to_their_true_area(seed):
         (geometry.DoubleHoleCrack(**size, hole_radius=radius), 1),
     ][seed % 4]
     for a in (*body.size_range, random.uniform(*body.size_range)):
-        mesh = body._mesh(a, 2, bent=seed % 3 == 0)
+        mesh = body.mesh(a, 2, bent=seed % 3 == 0)
         area = 2 ** (1 + len(mesh.mirrors)) * Cells.of(mesh).volumes.sum()
         assert length - area == pytest.approx(removed * np.pi * radius**2, rel=2e-4)
         assert np.ptp(mesh.points[mesh.nodes("crack"), 0]) == pytest.approx(a)

@@ -19,7 +19,7 @@ def test_random_bodies_have_their_true_volume_and_crack_area(seed):
     )
     volume = thickness * (length - {"N": 0.5, "H": 1}.get(kind[0], 0) * np.pi * radius**2)
     for a in (*body.size_range, random.uniform(*body.size_range)):
-        mesh = body._mesh(a, 1, bent=False)
+        mesh = body.mesh(a, 1, bent=False)
         cells = Cells.of(mesh)
         assert 2 * mesh.copies * cells.volumes.sum() == pytest.approx(volume, rel=2e-4)
         crack = Faces.of(mesh, mesh.faces["crack"]).areas.sum()
@@ -37,8 +37,8 @@ def test_a_tube_collapses_at_its_limit_loads():
     angle = np.array([0.3, 1.2])
     tension = 2 / np.pi * (np.arccos(np.sin(angle) / 2) - angle / 2)
     bending = 4 / np.pi * (np.cos(angle / 2) - np.sin(angle) / 2) * 101 / 100
-    assert tube._net_stress(50 * angle, 1, 0) == pytest.approx(1 / tension, rel=1e-3)
-    assert tube._net_stress(50 * angle, 0, 1) == pytest.approx(1 / bending, rel=1e-3)
+    assert tube.net_stress(50 * angle, 1, 0) == pytest.approx(1 / tension, rel=1e-3)
+    assert tube.net_stress(50 * angle, 0, 1) == pytest.approx(1 / bending, rel=1e-3)
 
 
 def test_shapes_and_models_out_of_range_are_refused(solve, monkeypatch):

@@ -7,8 +7,8 @@ from scipy.integrate import solve_ivp
 
 import fefrac
 from fefrac.factors import ShapeTable
-from fefrac.study._growth_stage import life_problem
 from fefrac.study._running import checked
+from fefrac.study.stages._growth import life_problem
 
 PLATE = {
     "type": "surface-crack",

@@ -6,8 +6,8 @@ from scipy import stats
 
 import fefrac
 from fefrac import InputError
-from fefrac.life._scatter_distributions import Distribution
-from fefrac.life._scatter_statistics import quantile, share
+from fefrac.life.scatter._distributions import Distribution
+from fefrac.life.scatter._statistics import quantile, share
 
 NASGRO = {"type": "nasgro", "C": 1e-10, "n": 3, "p": 0.5, "q": 0.5, "delta_K0": 3, "alpha": 2}
 NASGRO |= {"rate_unit": "m", "K_unit": "MPa√m"}

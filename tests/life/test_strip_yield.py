@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import fefrac
-from fefrac.life import _records, _strip_yield
+from fefrac.life.growth import _records
+from fefrac.life.interaction import _bars as _strip_yield
 from fefrac.materials import opening_ratio
 
 FLOW = {"yield_strength": 350.0, "ultimate_strength": 450.0, "modulus": 70e3}

@@ -6,6 +6,7 @@ import pytest
 
 from fefrac import InputError
 from fefrac.loading import Spectrum, count, count_file
+from fefrac.loading._sequence import levels_of
 
 E1049 = [-2, 1, -3, 5, -1, 3, -4, 4, -2]
 
@@ -65,7 +66,7 @@ def test_a_repeating_count_is_that_of_one_more_repeat(seed):
     more, fewer = (Counter(by_range(count(np.tile(series, n)))) for n in (3, 2))
     assert by_range(ours) == dict(more - fewer)
     assert rows(ours) == rows(count(np.roll(series, 3), repeating=True))
-    high, low = Spectrum(points=series.tolist()).sequence()._levels()[:2]
+    high, low = levels_of(Spectrum(points=series.tolist()).sequence())[:2]
     assert sorted(zip(high - low, (high + low) / 2, strict=True)) == sorted(
         zip(ours.range, ours.mean, strict=True)
     )

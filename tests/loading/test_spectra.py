@@ -5,6 +5,7 @@ import pytest
 
 from fefrac import InputError
 from fefrac.loading import Spectrum, count, write_sequence
+from fefrac.loading._sequence import levels_of
 
 AMPLITUDES = (1.60, 1.50, 1.30, 1.15, 0.995, 0.84, 0.685, 0.53, 0.375, 0.222)
 
@@ -114,7 +115,7 @@ def test_rainflow_of_blocks_is_that_of_their_points(seed):
         for e, n in zip(ends, counts, strict=True)
     ]
     sequence = Spectrum(blocks=blocks, counting="rainflow").sequence()
-    high, low, times = sequence._levels()[:3]
+    high, low, times = levels_of(sequence)[:3]
     expected = count(sequence.points(), repeating=True)
     for power in (1, 3):
         assert times @ (high - low) ** power == (expected.range**power).sum()
@@ -141,7 +142,7 @@ def test_reordering_keeps_the_cycles(order):
     turns = np.count_nonzero(np.diff(steps[steps != 0]))
     assert turns == {"low-high": 0, "high-low": 0, "low-high-low": 1}.get(order, max(turns, 100))
     if order != "flights":
-        assert np.array_equal(np.sort(sequence.min), np.sort(base._levels()[1]))
+        assert np.array_equal(np.sort(sequence.min), np.sort(levels_of(base)[1]))
 
 
 @pytest.mark.parametrize("name", ["out.txt", "out.csv", "out.sub"])
@@ -149,7 +150,7 @@ def test_reordering_keeps_the_cycles(order):
 def test_files_come_back_as_written(name, layout):
     sequence = Spectrum(points=[0, 1, 0.25, 0.75, 0.25, 0.75, -0.5, 0.5]).sequence()
     write_sequence(sequence, name, layout)
-    high, low, times = Spectrum(file=name).sequence()._levels()[:3]
+    high, low, times = levels_of(Spectrum(file=name).sequence())[:3]
     assert sorted(np.repeat(high - low, times.astype(int))) == [0.5, 0.5, 0.5, 1.5]
 
 

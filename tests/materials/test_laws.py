@@ -28,7 +28,7 @@ RANGES, RATIOS = np.meshgrid([2.5, 6.0, 14.0], [-1.0, 0.0, 0.3, 0.7])
 
 
 def stored(alloy, temperature=None, **keys):
-    return Stored(**keys)._for(MaterialAt(Material(name=alloy), temperature, Notes()))
+    return Stored(**keys).for_material(MaterialAt(Material(name=alloy), temperature, Notes()))
 
 
 def same(first, second):
@@ -71,7 +71,7 @@ def test_the_two_nasgro_thresholds():
     keys = US | {"p": 0.5, "q": 0, "Cth": 1.21, "alpha": 2, "a0": 0.0}
     late = Nasgro(**keys, delta_K1=1.22)
     at_zero = 1.22 / (1 - 0.32566) ** 2.21
-    assert late._threshold(np.array([0, 0.9999])) == pytest.approx([at_zero, 1.22], 1e-4)
+    assert late.threshold_at(np.array([0, 0.9999])) == pytest.approx([at_zero, 1.22], 1e-4)
     short = Nasgro(**keys | {"a0": 1e-4}, delta_K0=2.0)
     assert short.rate(1.41, a=1e-4) == 0 < short.rate(1.42, a=1e-4)
     with pytest.raises(InputError, match=r"delta_K0.*delta_K1"):

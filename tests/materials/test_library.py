@@ -8,6 +8,7 @@ from fefrac._notes import Notes
 from fefrac.materials import Material, Measured
 from fefrac.materials._library import library_entry
 from fefrac.materials._material import MaterialAt
+from fefrac.materials.laws._rate_tables import interpolated_rates
 
 STEELS = ("aermet-100", "c-250")
 
@@ -46,11 +47,11 @@ def test_measured_curves_run_through_their_data(name, temperature):
     material = at(temperature, name=name)
     chosen = Measured(ratio=0.5)
     delta_K, rate = np.vstack([data.values for data in chosen._selected(material)]).T
-    misfit = np.log(chosen._for(material)._interpolated(delta_K) / rate)
+    misfit = np.log(interpolated_rates(chosen.for_material(material), delta_K) / rate)
     assert abs(np.median(misfit)) < 0.03 and np.median(np.abs(misfit)) < 0.08
     inside = np.linspace(14.5, 19, 9)
-    fastest = Measured()._for(material).rate(inside)
-    assert (fastest >= 0.9999 * chosen._for(material).rate(inside)).all()
+    fastest = Measured().for_material(material).rate(inside)
+    assert (fastest >= 0.9999 * chosen.for_material(material).rate(inside)).all()
 
 
 def test_overrides_tables_and_temperatures_beyond_the_data():
@@ -66,4 +67,4 @@ def test_refusals():
     with pytest.raises(InputError, match=r'name.*did you mean "aermet-100"'):
         Material(name="aermet100")
     with pytest.raises(InputError, match="no such rates at 300 °C"):
-        Measured()._for(at(300, name="c-250"))
+        Measured().for_material(at(300, name="c-250"))

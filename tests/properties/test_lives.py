@@ -161,7 +161,7 @@ def test_closure_never_stops_a_crack_that_the_law_grows_at_constant_amplitude(ca
         law = {"type": "nasgro", "C": 1e-9, "n": 3, "p": 0.25, "q": 0, "alpha": 2, **SI}
         law |= {"delta_K0": 3.0, "Cth": random.uniform(0, 2.2)}
         ratio, a = random.uniform(-1, 0.85), 0.01
-        threshold = float(Nasgro(**law)._threshold(np.array(ratio)))
+        threshold = float(Nasgro(**law).threshold_at(np.array(ratio)))
         stress = random.uniform(1.15, 2) * threshold / (1 - ratio) / math.sqrt(math.pi * a)
         study = {
             "geometry": {"type": "constant", "beta": 1.0},

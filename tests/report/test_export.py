@@ -8,7 +8,7 @@ import pytest
 
 import fefrac
 from fefrac.factors import FactorTable, ShapeTable
-from fefrac.factors._shapes import ellipse_factor, size_at_share
+from fefrac.factors._part_through import ellipse_factor, size_at_share
 
 
 def secant(a):

@@ -51,7 +51,7 @@ def test_screenshot_and_no_window(folder, cli, monkeypatch):
     assert (np.ptp(imread("view.png")[..., :3], axis=2) > 0.2).mean() > 0.2
     assert cli("view", folder, "--field", "temperature")[0] == 2
     assert cli("view", Path())[0] == 2
-    monkeypatch.setattr("fefrac.report._viewing.shown_in_window", lambda views: False)
+    monkeypatch.setattr("fefrac.report.views._viewing.shown_in_window", lambda views: False)
     code, _, error = cli("view", folder)
     assert code == 1 and "--screenshot" in error
 

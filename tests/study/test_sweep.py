@@ -13,9 +13,9 @@ import fefrac
 from fefrac import InputError
 from fefrac._schema import Model
 from fefrac.materials import RateFunction
-from fefrac.study import _fracture_stage
 from fefrac.study._changes import _opened, changed
-from fefrac.study._sweep_factors import factor_fits
+from fefrac.study.stages import _fracture as _fracture_stage
+from fefrac.study.sweep._factors import factor_fits
 
 STUDY = """
 [geometry]
@@ -218,7 +218,7 @@ def test_a_cluster_that_loses_a_worker_and_shares_no_disk(serial, tmp_path, monk
         }
         remote = fefrac.run(life({"final": 9e-3}, **tables).study, cache=False, scheduler=address)
         assert lives(remote) == pytest.approx([paris_life(50), paris_life(100)], rel=1e-5)
-    monkeypatch.setattr("fefrac.study._cluster._CONNECTION_TIMEOUT", 0.2)
+    monkeypatch.setattr("fefrac.study.execution._cluster._CONNECTION_TIMEOUT", 0.2)
     with pytest.raises(InputError, match="--scheduler: none answers"):
         fefrac.run(file, cache=False, scheduler=address)
 

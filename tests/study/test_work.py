@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from fefrac import AnalysisError, InputError
-from fefrac.study import _processes
-from fefrac.study._work import Work
+from fefrac.study.execution import _processes
+from fefrac.study.execution._work import Work
 
 
 @pytest.fixture

@@ -7,16 +7,16 @@ import openpyxl
 import pytest
 
 from fefrac import InputError
-from fefrac.tabular import _Column, _format_table, _read_grid, _read_table, _stream_table
+from fefrac.tabular import Column, format_table, read_grid, read_table, stream_table
 
 RECORD = [
-    _Column(("N", "cycles"), "fraction", whole=True),
-    _Column(("a", "crack length"), "length"),
+    Column(("N", "cycles"), "fraction", whole=True),
+    Column(("a", "crack length"), "length"),
 ]
-RANGE = _Column(("delta_K", "dK"), "stress intensity")
-RATE = _Column(("rate", "da/dN"), "growth rate")
+RANGE = Column(("delta_K", "dK"), "stress intensity")
+RATE = Column(("rate", "da/dN"), "growth rate")
 HISTORY = [
-    _Column((name,), ("stress", "fraction"), optional=True) for name in ("load", "max", "min")
+    Column((name,), ("stress", "fraction"), optional=True) for name in ("load", "max", "min")
 ]
 BARE = {1: ["load"], 2: ["max", "min"]}
 
@@ -45,7 +45,7 @@ def saved(text, encoding="utf-8"):
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16-be"])
 def test_one_table_in_many_forms(text, encoding):
-    table = _read_table(saved(text, encoding), RECORD)
+    table = read_table(saved(text, encoding), RECORD)
     assert table["N"].tolist() == [0, 1200]
     assert table["a"] == pytest.approx([1.5e-3, 2.25e-3])
 
@@ -72,24 +72,24 @@ def test_one_table_in_many_forms(text, encoding):
 )
 def test_doubt_is_named(text, message):
     with pytest.raises(InputError, match=f"table.txt.*{message}"):
-        _read_table(saved(text), RECORD)
+        read_table(saved(text), RECORD)
 
 
 @pytest.mark.parametrize("encoding", ["gbk", "cp932", "cp949", "mac_roman", "cp437"])
 def test_a_root_sign_shows_the_code_page(encoding):
-    table = _read_table(saved("dK [MPa√m];rate [m]\n2,5;1.5e-9\n", encoding), [RANGE, RATE])
+    table = read_table(saved("dK [MPa√m];rate [m]\n2,5;1.5e-9\n", encoding), [RANGE, RATE])
     assert np.ravel(table.columns).tolist() == [2.5, 1.5e-9]
 
 
 def test_optional_text_repeated_and_offset_columns():
     wanted = [
-        _Column(("T",), "temperature"),
-        _Column(("time",), "time"),
-        _Column(("strain",), "fraction", optional=True),
-        _Column(("name",), "text"),
-        _Column(("N",), "fraction", repeated=True, blanks=True),
+        Column(("T",), "temperature"),
+        Column(("time",), "time"),
+        Column(("strain",), "fraction", optional=True),
+        Column(("name",), "text"),
+        Column(("N",), "fraction", repeated=True, blanks=True),
     ]
-    table = _read_table(saved("name,T [°F],time (min),N1,N2\nx,212,1,5,\ny,32,2,6,7"), wanted)
+    table = read_table(saved("name,T [°F],time (min),N1,N2\nx,212,1,5,\ny,32,2,6,7"), wanted)
     assert table["T"] == pytest.approx([100, 0]) and table["time"].tolist() == [60, 120]
     assert table.get("strain") is None and table["name"].tolist() == ["x", "y"]
     np.testing.assert_equal(table["N"], [[5, np.nan], [6, 7]])
@@ -109,7 +109,7 @@ def test_optional_text_repeated_and_offset_columns():
     ],
 )
 def test_files_with_no_header(text, found, kind):
-    table = _read_table(saved(text), HISTORY, BARE)
+    table = read_table(saved(text), HISTORY, BARE)
     assert {name: values.tolist() for name, values in table.found.items()} == found
     assert set(table.kinds.values()) == {kind}
 
@@ -125,13 +125,13 @@ def test_files_with_no_header(text, found, kind):
 )
 def test_doubtful_files_with_no_header(text, message):
     with pytest.raises(InputError, match=message):
-        _read_table(saved(text), HISTORY, BARE)
+        read_table(saved(text), HISTORY, BARE)
 
 
 def test_a_long_column_streams_and_names_its_bad_line():
     file, rows = saved("0.123456789012345\n-0.25000000000000\n" * 150_000 + "nan\n"), 0
     with pytest.raises(InputError, match="line 300001"):
-        for block in _stream_table(file, HISTORY, BARE):
+        for block in stream_table(file, HISTORY, BARE):
             assert len(block.lines) < 70_000 and block.lines[0] == rows + 1
             rows += len(block.lines)
     assert rows > 200_000
@@ -145,36 +145,36 @@ def test_workbooks():
         for row in (["A test"], [], [None, "a\n[mm]", "Cycles"], [None, size, 1200]):
             sheet.append(row)
         book.save(f"{title}.xlsx")
-    table = _read_table(Path("first.xlsx"), RECORD)
+    table = read_table(Path("first.xlsx"), RECORD)
     assert (table["N"][0], table["a"][0], table.lines[0]) == (1200, pytest.approx(1.234e-3), 4)
     with pytest.raises(InputError, match=r"several sheets \(first, second\)"):
-        _read_table(Path("second.xlsx"), RECORD)
-    assert _read_table(Path("second.xlsx#second"), RECORD)["a"] == pytest.approx([2.5e-3])
+        read_table(Path("second.xlsx"), RECORD)
+    assert read_table(Path("second.xlsx#second"), RECORD)["a"] == pytest.approx([2.5e-3])
 
 
 def test_a_curve_in_megapascal_root_millimetres(shared):
-    delta_K, rate = _read_table(shared / "data/a36_1015.dadn", [RANGE, RATE]).columns
+    delta_K, rate = read_table(shared / "data/a36_1015.dadn", [RANGE, RATE]).columns
     assert len(rate) == 9  # two of its rows are commented out
     assert (delta_K[0], rate[-1]) == pytest.approx((150.216 / 1000**0.5, 0.0107468e-3))
 
 
 def test_a_grid_of_nine_ratios(shared):
-    grid = _read_grid(shared / "data/aa7050/barter14.dadn", RATE, RANGE)
+    grid = read_grid(shared / "data/aa7050/barter14.dadn", RATE, RANGE)
     assert grid.heads == pytest.approx(np.arange(9) / 10) and grid.cells.shape == (14, 9)
     assert (grid.rows[7], grid.cells[7, 0], grid.cells[-1, -1]) == (1e-8, 4.08, 5.0)
 
 
 def test_a_grid_from_a_spreadsheet():
     text = "dK [ksi√in]\nrate [in/cycle];R = 0,1;R = 0,5\n1e-7;4,5;3\n1e-6;9;\n"
-    grid = _read_grid(saved(text), RATE, RANGE)
+    grid = read_grid(saved(text), RATE, RANGE)
     assert grid.heads.tolist() == [0.1, 0.5] and grid.rows == pytest.approx([2.54e-9, 2.54e-8])
     np.testing.assert_allclose(grid.cells / 1.098843, [[4.5, 3], [9, np.nan]], rtol=1e-6)
     for ordinary in ("test,dK,rate\nA,2,0.1\nA,4,0.2\n", "# rate dK R\n1e-8 5 0\n2e-8 6 0\n"):
-        assert _read_grid(saved(ordinary), RATE, RANGE) is None
+        assert read_grid(saved(ordinary), RATE, RANGE) is None
 
 
 def test_formula_like_text_stays_text():
-    text = _format_table(["=name", "x"], [["=1+1", -1], ["a;@b", None], ["<b>", 2]])
+    text = format_table(["=name", "x"], [["=1+1", -1], ["a;@b", None], ["<b>", 2]])
     assert list(csv.reader(io.StringIO(text))) == [
         ["'=name", "x"],
         ["'=1+1", "-1"],

@@ -14,9 +14,9 @@ from fefrac.fe._history import Schedule, follow
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._quadrature import Faces
 from fefrac.fe._stepping import Instant, PlaneModel
-from fefrac.fracture._inelastic import parabola_J
-from fefrac.geometry._outline import Section, path
-from fefrac.geometry._plane_mesher import mesh_section
+from fefrac.fracture.inelastic._history import parabola_J
+from fefrac.geometry._section import Section, path
+from fefrac.geometry.meshing._plane_mesher import mesh_section
 from fefrac.materials._constitutive import Behaviour
 from fefrac.materials._inelastic import Bilinear, Chaboche
 
@@ -52,7 +52,7 @@ def pipe(level):
     )
     held[mesh.nodes("end"), 1] = True
     pressure = bore.loads(-bore.normals, len(none))
-    return mesh, Conditions(held, np.empty(0, int), none, none, 0.0, 0.0, None, pressure, none)
+    return mesh, Conditions.holding(held, other=pressure)
 
 
 def ramp(mesh, multiples):

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import fefrac
-from fefrac.fracture._hrr import hrr_field
+from fefrac.fracture.inelastic._hrr import hrr_field
 
 
 def plastic(geometry, load, a, n):

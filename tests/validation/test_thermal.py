@@ -10,8 +10,8 @@ from scipy.optimize import brentq
 import fefrac
 from fefrac import InputError
 from fefrac.fe._heat import Conduction, Conductor, Surface, in_time
-from fefrac.geometry._outline import Section, path
-from fefrac.geometry._plane_mesher import mesh_section
+from fefrac.geometry._section import Section, path
+from fefrac.geometry.meshing._plane_mesher import mesh_section
 
 STEEL = {"modulus": 2e5, "poisson": 0.3, "expansion": 12e-6}
 CONDUCTING = STEEL | {

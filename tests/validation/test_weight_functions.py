@@ -11,8 +11,8 @@ from scipy.integrate import quad
 import fefrac
 from fefrac.fe._conditions import crack_faces
 from fefrac.fe._elasticity import solve as solve_fields
-from fefrac.fracture._interaction import interaction_integrals
-from fefrac.fracture._methods import displacement_K
+from fefrac.fracture.integrals._interaction import interaction_integrals
+from fefrac.fracture.integrals._methods import displacement_K
 from fefrac.study._setup import Setup
 
 STEEL = {"modulus": 2e5, "poisson": 0.3}

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from fefrac._schema import Celsius, InputPath, Length, Model
 from fefrac.errors import InputError
 from fefrac.loading._strain_cycle import StrainRange
-from fefrac.materials._isothermal import Parameter
+from fefrac.materials.laws._isothermal import Parameter
 
 
 class IsothermalTest(Model):
@@ -55,17 +55,13 @@ class Tmf(Model):
             )
         if self.initial and self.final and self.final <= self.initial:
             raise InputError("must be larger than initial", "final")
-        if not (self._sizes or self.spread or self.tests or self.load_curves):
+        if not (tmf_sizes(self) or self.spread or self.tests or self.load_curves):
             raise InputError("asks for nothing; give sizes, or initial and final")
         return self
 
     @property
-    def _needs_stress(self) -> bool:
+    def needs_stress(self) -> bool:
         return self.parameter != "strain-intensity" or self.reversal == "stress"
-
-    @property
-    def _sizes(self) -> tuple[float, ...]:
-        return (*(self.sizes or ()), *filter(None, (self.initial, self.final)))
 
 
 @dataclass(frozen=True)
@@ -142,3 +138,7 @@ class TmfResult:
     history: dict[str, np.ndarray] | None = field(default=None, repr=False, compare=False)
     ranking: tuple[Correlation, ...] = field(default=(), repr=False)
     measured_J: tuple[MeasuredJ, ...] = field(default=(), repr=False)
+
+
+def tmf_sizes(stage: Tmf) -> tuple[float, ...]:
+    return (*(stage.sizes or ()), *filter(None, (stage.initial, stage.final)))

@@ -11,7 +11,7 @@ from fefrac.life.tmf._parameters import PARAMETERS, CyclicMaterial, Rise, rise_o
 from fefrac.life.tmf._response import settled_stress
 from fefrac.life.tmf._superposition import Family, spread
 from fefrac.loading._strain_cycle import StrainPath
-from fefrac.materials._isothermal import IsothermalLaw
+from fefrac.materials.laws._isothermal import IsothermalLaw
 
 # The cracks, with β = 1, between which laws are compared: ΔKε of 1e-3 to 6e-3 √cm at 0.4%.
 _COMPARED_SIZES = np.array([0.2e-3, 7e-3])
@@ -43,8 +43,7 @@ def laws_for(
     own = [law for law in given if law.parameter == parameter]
     if own:
         return [
-            UsedLaw(law.temperature, law.strain_range, law._coefficient, law.n, False)
-            for law in own
+            UsedLaw(law.temperature, law.strain_range, law.coefficient, law.n, False) for law in own
         ]
     target = PARAMETERS[parameter]
     if target.power is None:
@@ -63,7 +62,7 @@ def laws_for(
     )
     for law, rise in zip(usable, rises, strict=True):
         n = law.n * (base.power or 0) / target.power
-        C = law._coefficient * base.history(rise)[-1] ** law.n / target.history(rise)[-1] ** n
+        C = law.coefficient * base.history(rise)[-1] ** law.n / target.history(rise)[-1] ** n
         laws.append(UsedLaw(law.temperature, law.strain_range, float(C), n, True))
     return laws
 

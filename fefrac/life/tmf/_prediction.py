@@ -8,8 +8,8 @@ from scipy.integrate import cumulative_simpson
 
 from fefrac._notes import Notes
 from fefrac.errors import InputError
-from fefrac.life._reviews import review_small
-from fefrac.life.tmf._inputs import Tmf, TmfLoop, TmfRate, TmfResult, UsedLaw
+from fefrac.life.growth._reviews import review_small
+from fefrac.life.tmf._inputs import Tmf, TmfLoop, TmfRate, TmfResult, UsedLaw, tmf_sizes
 from fefrac.life.tmf._laws import families_of
 from fefrac.life.tmf._parameters import PARAMETERS, CyclicMaterial, Rise, rise_of
 from fefrac.life.tmf._response import settled_stress
@@ -43,7 +43,7 @@ class Predictor:
             if not settled:
                 self.notes.warn(
                     "The stress loop still drifts after 12 cycles; the last is used"
-                    + ("." if self.stage._needs_stress else ", though only in the plots.")
+                    + ("." if self.stage.needs_stress else ", though only in the plots.")
                 )
         rows = zip(path.strain, stress, path.temperature, strict=True)
         return stress, [rise_of(self.material, *row, self.stage.reversal) for row in rows]
@@ -132,7 +132,7 @@ def predict(
 ) -> TmfResult:
     """The mission's mean rate and life, beside those at each cycle's peak temperature."""
     stage, total = predictor.stage, sum(count for _, count in mission)
-    local = len(mission[0][0](np.array(stage._sizes[:1] * 2)).strain) > 1
+    local = len(mission[0][0](np.array(tmf_sizes(stage)[:1] * 2)).strain) > 1
     along = np.empty(0)
     if stage.initial and stage.final:
         along = np.geomspace(stage.initial, stage.final, _LOCAL_POINTS if local else _LIFE_POINTS)

@@ -4,22 +4,28 @@ from typing import Any
 
 import numpy as np
 
+from fefrac._quantities import KINDS
 from fefrac.lab import Estimate, Fit, Rates
+from fefrac.lab._fit import axes_of, data_of
+from fefrac.lab._regression import kind_of_estimate
 from fefrac.materials import EffectiveTable
 from fefrac.materials._entries import file_tables
-from fefrac.materials._laws import RateLaw
+from fefrac.materials.laws._rate_law import RateLaw
 from fefrac.report._display import Display, number
 from fefrac.report._parts import Answer, Chapter, Grid, Picture
 from fefrac.report._plotting import BLUE, GREY, axes, png
 from fefrac.report.lab._sheet import Sheet, dots, plain_ticks, style
-from fefrac.tabular import _format_table
-from fefrac.units import _KINDS
+from fefrac.tabular import format_table
 
 _MOST_CURVES = 12
 
 
 def _constant_row(estimate: Estimate) -> tuple[str, ...]:
-    unit = "m/cycle" if estimate._kind == "growth rate" else _KINDS[estimate._kind][0]
+    unit = (
+        "m/cycle"
+        if kind_of_estimate(estimate) == "growth rate"
+        else KINDS[kind_of_estimate(estimate)][0]
+    )
     interval = (
         "held" if estimate.low is None else f"{number(estimate.low)} to {number(estimate.high)}"
     )
@@ -68,7 +74,7 @@ def _answers(fit: Fit) -> list[Answer]:
 
 
 def _collapse(fit: Fit, display: Display) -> Picture:
-    rates: Rates = fit._data
+    rates: Rates = data_of(fit)
     plot = axes(
         display.heading("ΔKeff", "stress intensity"), display.heading("da/dN", "growth rate")
     )
@@ -78,7 +84,7 @@ def _collapse(fit: Fit, display: Display) -> Picture:
         plot.plot(display.value(x, "stress intensity"), display.value(y, "growth rate"), **look)
 
     for index, (name, part) in enumerate(rates.series()):
-        effective = fit.law._effective(part.delta_K, part.ratio)
+        effective = fit.law.effective_range(part.delta_K, part.ratio)
         draw(effective, part.rate, **style(index, len(fit.series), name), **dots(index))
     draw(*np.transpose(fit.law.points), color="black", linewidth=1)
     plain_ticks(plot.xaxis)
@@ -86,7 +92,7 @@ def _collapse(fit: Fit, display: Display) -> Picture:
 
 
 def _pictures(fit: Fit, display: Display, reference: RateLaw | None) -> list[Picture]:
-    (x_name, x_kind), (y_name, y_kind) = fit._axes
+    (x_name, x_kind), (y_name, y_kind) = axes_of(fit)
     data = axes(display.heading(x_name, x_kind), display.heading(y_name, y_kind))
     misfit = axes(display.heading(x_name, x_kind), "measured / predicted")
     count, logarithmic = len(fit.series), y_kind == "growth rate"
@@ -109,7 +115,9 @@ def _pictures(fit: Fit, display: Display, reference: RateLaw | None) -> list[Pic
     if reference is not None:
         ranges = np.concatenate([each.x for each in fit.series])
         along = np.geomspace(ranges.min(), ranges.max(), 100)
-        ratio = np.median(np.nan_to_num(fit._data.ratio)) if isinstance(fit._data, Rates) else 0.0
+        ratio = (
+            np.median(np.nan_to_num(data_of(fit).ratio)) if isinstance(data_of(fit), Rates) else 0.0
+        )
         curve = display.value(reference.rate(along, ratio), y_kind)
         data.plot(
             display.value(along, x_kind), curve, ":", color=BLUE, linewidth=2, label="reference"
@@ -123,14 +131,14 @@ def _pictures(fit: Fit, display: Display, reference: RateLaw | None) -> list[Pic
             plain_ticks(plot.xaxis)
         plain_ticks(misfit.yaxis)
     pictures = [Picture(png(data), "The data and the law."), Picture(png(misfit), "Residuals.")]
-    collapsed = isinstance(fit.law, EffectiveTable) and fit._data
+    collapsed = isinstance(fit.law, EffectiveTable) and data_of(fit)
     return [*pictures, _collapse(fit, display)] if collapsed else pictures
 
 
 def _files(fit: Fit, display: Display) -> dict[str, str]:
     import tomli_w
 
-    (x_name, x_kind), (y_name, y_kind) = fit._axes
+    (x_name, x_kind), (y_name, y_kind) = axes_of(fit)
     header = ["test", display.heading(x_name, x_kind)]
     header += [display.heading(name, y_kind) for name in (y_name, "predicted")]
     rows = (
@@ -143,10 +151,10 @@ def _files(fit: Fit, display: Display) -> dict[str, str]:
             strict=True,
         )
     )
-    files = {"residuals.csv": _format_table(header, rows, {"format": "1"})}
+    files = {"residuals.csv": format_table(header, rows, {"format": "1"})}
     if fit.each:
         law = {"law": fit.law.type, "K unit": fit.law.K_unit, "rate unit": fit.law.rate_unit}
-        files["constants.csv"] = _format_table(*_each_table(fit), {"format": "1"} | law)
+        files["constants.csv"] = format_table(*_each_table(fit), {"format": "1"} | law)
     law = file_tables(fit.law)
     keys: dict[str, Any] = {"growth": {"law": law}}
     if fit.name == "isothermal":

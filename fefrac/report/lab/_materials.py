@@ -8,10 +8,11 @@ import numpy as np
 from fefrac.errors import InputError
 from fefrac.materials import database as base
 from fefrac.materials._library import SHIPPED
+from fefrac.materials.laws._rate_law import fitted_ranges
 from fefrac.report._display import Display, number
-from fefrac.report._inputs import _rows
 from fefrac.report._parts import Answer, Chapter, Grid, Picture
 from fefrac.report._plotting import axes, png
+from fefrac.report.chapters._inputs import _rows
 from fefrac.report.lab._sheet import Sheet, dots, plain_ticks, style
 from fefrac.study import law_of
 
@@ -83,7 +84,7 @@ def _law_curves(name: str, entry: base.Entry) -> list[tuple[str, np.ndarray, np.
     curves = []
     for stored in entry.laws:
         law = law_of(f"{name}:{stored['label']}", stored.get("temperature"))
-        low, high, ratio, _ = law._fitted
+        low, high, ratio, _ = fitted_ranges(law)
         ratio = ratio if np.isfinite(ratio) else getattr(law, "ratio", None) or 0.0
         delta_K = np.geomspace(max(low, 0.3), min(high, 200), 300)
         rate = law.rate(delta_K, ratio)

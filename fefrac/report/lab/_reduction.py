@@ -4,11 +4,13 @@ import numpy as np
 
 from fefrac._version import __version__
 from fefrac.lab import Reduction, Threshold, Toughness
+from fefrac.lab._specimen import conditions_of
+from fefrac.lab._toughness import record_of
 from fefrac.report._display import Display, number
 from fefrac.report._parts import Answer, Chapter, Grid, Picture
 from fefrac.report._plotting import BLUE, GREY, ORANGE, axes, png
 from fefrac.report.lab._sheet import Sheet, check_grid, dots, plain_ticks, style, verdict
-from fefrac.tabular import _format_table
+from fefrac.tabular import format_table
 
 _K = "stress intensity"
 _COLUMNS = {
@@ -32,7 +34,7 @@ def _rates_csv(reduction: Reduction, display: Display) -> dict[str, str]:
         ).tolist()
     )
     notes = {"format": "1", "written by": f"fefrac {__version__}", "method": reduction.method}
-    return {"rates.csv": _format_table(header, rows, notes | reduction.specimen._conditions)}
+    return {"rates.csv": format_table(header, rows, notes | conditions_of(reduction.specimen))}
 
 
 def _rate_chapters(reduction: Reduction, display: Display) -> list[Chapter]:
@@ -83,7 +85,7 @@ def rates_sheet(reduction: Reduction, display: Display) -> Sheet:
     return Sheet(
         "Crack growth rates",
         [Answer(headline, "C is the K-gradient, d(ln ΔK)/da.", Grid(header, rows))],
-        [*specimen._conditions.items(), ("K from", specimen.factor.source)],
+        [*conditions_of(specimen).items(), ("K from", specimen.factor.source)],
         lambda: _rate_chapters(reduction, display),
         lambda: _rates_csv(reduction, display),
         reduction.warnings,
@@ -100,7 +102,7 @@ def threshold_sheet(threshold: Threshold, display: Display) -> Sheet:
 
 def _record_pictures(toughness: Toughness, display: Display) -> list[Picture]:
     test = toughness.tests[0]
-    if (record := test._record) is None:
+    if (record := record_of(test)) is None:
         return []
     plot = axes(display.heading("displacement", "length"), display.heading("force", "force"))
 
@@ -150,7 +152,7 @@ def toughness_sheet(toughness: Toughness, display: Display) -> Sheet:
         answers,
         [("standard", toughness.standard)],
         lambda: [Chapter("Validity", [checks], _record_pictures(toughness, display))],
-        lambda: {"toughness.csv": _format_table(header, rows(values), {"format": "1"})},
+        lambda: {"toughness.csv": format_table(header, rows(values), {"format": "1"})},
         toughness.warnings,
         toughness.assumptions,
     )

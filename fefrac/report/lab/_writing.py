@@ -9,7 +9,7 @@ from fefrac._files import StrPath
 from fefrac._version import __version__
 from fefrac.lab import Fit, Reduction, Threshold, Toughness
 from fefrac.materials import database
-from fefrac.materials._laws import RateLaw
+from fefrac.materials.laws._rate_law import RateLaw
 from fefrac.report._display import Display
 from fefrac.report._document import as_page, as_text, replacing_run
 from fefrac.report._parts import Answer, Grid
@@ -17,7 +17,7 @@ from fefrac.report.lab._fit import fit_sheet
 from fefrac.report.lab._materials import listing, materials_sheet
 from fefrac.report.lab._reduction import rates_sheet, threshold_sheet, toughness_sheet
 from fefrac.report.lab._sheet import Sheet
-from fefrac.study._result import RESULT_FORMAT, _plain
+from fefrac.study._result import RESULT_FORMAT, json_value
 
 # A tuple holds the names of materials: one to show, or several to compare.
 Subject = Reduction | Threshold | Toughness | Fit | tuple[str, ...]
@@ -65,7 +65,7 @@ def to_json(subject: Subject) -> str:
         entries = {n: database.entry(n).model_dump(mode="json", exclude_none=True) for n in subject}
         content = {"materials": entries}
     else:
-        content = _plain(subject)
+        content = json_value(subject)
     heading = {"format": RESULT_FORMAT, "version": __version__}
     return json.dumps(heading | content, indent=1, allow_nan=False)
 

@@ -1,0 +1,1 @@
+"""Published formulas, with their true errors."""

@@ -1,0 +1,1 @@
+"""Cracks with plasticity, creep or contact."""

@@ -1,0 +1,1 @@
+"""From an elastic field to K, J and the opening."""

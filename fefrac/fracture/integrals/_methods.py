@@ -1,0 +1,191 @@
+"""Three routes from a solved field to the driving force at each station of the front.
+
+A station is a vertex of the front; a plane mesh has one. Where a mesh models one side of the
+crack plane, energies and openings are doubled.
+"""
+
+import numpy as np
+
+from fefrac.fe._conditions import crack_faces
+from fefrac.fe._elasticity import Solution
+from fefrac.fe._quadrature import Cells, Faces
+from fefrac.fracture.integrals._openings import face_motion
+from fefrac.geometry._cracked_mesh import CrackedMesh
+
+# Inner and outer radius of each domain, over the front's clearance. The last is the one reported.
+DOMAINS = ((0.08, 0.2), (0.2, 0.45), (0.3, 0.95))
+MOVED_ZONE = (0.05, 0.7)
+_ADVANCE = 0.005  # of the clearance
+_REACH = 0.55  # of the clearance, for the faces' opening
+
+
+def plateau(mesh: CrackedMesh, radii: tuple[float, float]) -> np.ndarray:
+    """A virtual crack advance: 1 inside the inner radius, falling to 0 at the outer."""
+    return np.interp(mesh.front.distance, radii, (1, 0))[:, None] * mesh.front.direction
+
+
+def station_angles(mesh: CrackedMesh) -> np.ndarray:
+    return mesh.front.angle[mesh.front.nodes[::2]]
+
+
+def _by_station(mesh: CrackedMesh, values: np.ndarray) -> np.ndarray:
+    """Nodal values summed with each station's weight, which falls linearly to its neighbours."""
+    angles, used = station_angles(mesh), np.flatnonzero(values)
+    hats = [np.interp(mesh.front.angle[used], angles, unit) for unit in np.eye(len(angles))]
+    return np.array(hats) @ values[used]
+
+
+def station_lengths(mesh: CrackedMesh) -> np.ndarray:
+    """The length of front that each station stands for, in m."""
+    nodes = mesh.front.nodes
+    if len(nodes) == 1:
+        touching = (mesh.cells == nodes[0]).any(axis=1).argmax()
+        at_tip = np.broadcast_to(mesh.points[nodes], (len(mesh.cells), 1, 2))
+        return mesh.depth(mesh.cells, at_tip)[touching]
+    edges = Faces.of(mesh, np.column_stack([nodes[:-1:2], nodes[2::2], nodes[1::2]]))
+    lengths = edges.loads(np.ones((*edges.areas.shape, 1)), len(mesh.points))
+    return _by_station(mesh, lengths[:, 0])
+
+
+def configurational_forces(
+    cells: Cells,
+    gradient: np.ndarray,
+    stress: np.ndarray,
+    energy: np.ndarray,
+    source: np.ndarray,
+    node_count: int,
+) -> np.ndarray:
+    """The energy released per unit motion of each node: ∫ (σᵢⱼ uᵢ,ₖ − W δₖⱼ) N,ⱼ − sₖ N dV.
+
+    The `source` s is what W and the loads' potential gain per unit motion at a fixed displacement.
+    """
+    momentum = gradient.swapaxes(2, 3) @ stress - energy[..., None, None] * np.eye(stress.shape[-1])
+    return cells.divergence(momentum, node_count) - cells.loads(source, node_count)
+
+
+def _surface_forces(faces: Faces, traction: np.ndarray, displacement: np.ndarray) -> np.ndarray:
+    """The same for a traction on faces that the advance slides along: −∫ tᵢ uᵢ,ₖ N dA."""
+    work = np.einsum("fqi,fqik->fqk", traction, faces.slope(displacement))
+    return -faces.loads(work, len(displacement))
+
+
+def crack_face_forces(mesh: CrackedMesh, pressure: float, displacement: np.ndarray) -> np.ndarray:
+    faces, inward = crack_faces(mesh)
+    return _surface_forces(faces, pressure * inward, displacement[: len(mesh.points)])
+
+
+def end_tractions(solution: Solution) -> tuple[Faces, np.ndarray] | None:
+    """The faces where an imported front runs out, and the traction of their loads and supports."""
+    mesh, loads = solution.mesh, solution.conditions
+    free = mesh.faces["free"] if mesh.front.normal is not None else np.empty((0, 1), int)
+    if not (near := mesh.front.distance[free].min(axis=1) < DOMAINS[-1][1]).any():
+        return None
+    faces = Faces.of(mesh, free[near])
+    stress = solution.local.stress(solution.gradient)
+    stress = solution.cells.on_faces(stress.reshape(len(stress), -1, 9), faces)
+    acting = (loads.held | (loads.other != 0))[faces.nodes[:, 3:]].all(axis=1, keepdims=True)
+    traction = np.einsum("fqij,fqj->fqi", stress.reshape(*faces.points.shape, 3), faces.normals)
+    return faces, traction * acting
+
+
+def on_domains(mesh: CrackedMesh, forces: np.ndarray) -> np.ndarray:
+    """J (domain, station) in MPa·m, from the nodes' configurational forces."""
+    own = forces[: len(mesh.points)]
+    released = [_by_station(mesh, (own * plateau(mesh, d)).sum(axis=1)) for d in DOMAINS]
+    return mesh.halves * np.array(released) / station_lengths(mesh)
+
+
+def elastic_forces(solution: Solution) -> np.ndarray:
+    """With thermal, material-gradient, body-force and crack-face terms.
+
+    (Shih, Moran and Nakamura, Int. J. Fract. 30, 1986.) Both of the first two are ∂W/∂T ∇T.
+    """
+    mesh, cells, gradient, loads = (
+        solution.mesh,
+        solution.cells,
+        solution.gradient,
+        solution.conditions,
+    )
+    source = np.zeros_like(cells.points)
+    if solution.temperature is not None:
+        T = cells.value(solution.temperature)
+        warmer, cooler = (solution.elastic.at(T + step).energy(gradient) for step in (0.01, -0.01))
+        source += ((warmer - cooler) / 0.02)[..., None] * cells.slope(
+            solution.temperature[:, None]
+        )[:, :, 0]
+    if loads.body_force:
+        plane = gradient[..., : mesh.dimension, : mesh.dimension]
+        source += np.einsum("cqi,cqik->cqk", loads.body_force(cells.points), plane)
+    law = solution.local
+    forces = configurational_forces(
+        cells, gradient, law.stress(gradient), law.energy(gradient), source, len(mesh.points)
+    )
+    if loads.crack_pressure:
+        forces += crack_face_forces(mesh, loads.crack_pressure, solution.displacement)
+    if ends := end_tractions(solution):
+        forces += _surface_forces(*ends, solution.displacement)
+    return forces
+
+
+def domain_integrals(solution: Solution) -> np.ndarray:
+    return on_domains(solution.mesh, elastic_forces(solution))
+
+
+def compliance_J(solution: Solution, weights: np.ndarray) -> float:
+    """J = −dΠ/dA in MPa·m, from solves with a longer and a shorter crack.
+
+    The front advances so as to give the mean of J with the stations' `weights`. Both meshes are
+    this one with its front moved, so that their errors cancel in the difference.
+    """
+    mesh, lengths = solution.mesh, station_lengths(solution.mesh)
+    advance = weights / lengths
+    advance *= _ADVANCE * mesh.front.clearance / advance.max()
+    along = np.interp(mesh.front.angle, station_angles(mesh), advance)
+    shift = along[:, None] * plateau(mesh, MOVED_ZONE)
+    released = solution.moved(-shift).energy_above(solution.moved(shift))
+    return float(mesh.halves * released / (2 * advance @ lengths))
+
+
+def opening_profile(solution: Solution) -> tuple[np.ndarray, np.ndarray]:
+    """Distance behind the tip or the deepest point, and the full opening there, in m; tip first."""
+    mesh, front = solution.mesh, solution.mesh.front
+    if mesh.dimension == 2:
+        distance, motion = face_motion(mesh, solution.displacement)
+        return distance, 2 * motion[:, 1]
+    tip = front.nodes[np.abs(front.angle[front.nodes] - np.pi / 2).argmin()]
+    face = mesh.nodes("crack")
+    ray = face[np.abs(front.angle[face] - front.angle[tip]) < 1e-9]
+    ray = ray[np.argsort(front.distance[ray])]
+    steps = np.linalg.norm(np.diff(mesh.points[ray], axis=0), axis=1)
+    return np.append(0, np.cumsum(steps)), 2 * solution.displacement[ray, 1]
+
+
+def displacement_K(solution: Solution) -> np.ndarray:
+    """K (station) in MPa√m from the opening δ = (8K/E') √(r/2π), extrapolated to r = 0."""
+    mesh, front = solution.mesh, solution.mesh.front
+
+    def at_tip(tip: int, r: np.ndarray, opening: np.ndarray, degree: int) -> float:
+        apparent = (
+            solution.law_at(np.array(tip)).crack_modulus * opening / 8 * np.sqrt(2 * np.pi / r)
+        )
+        return np.polyfit(r / r.max(), apparent, min(degree, len(r) - 1))[-1]
+
+    if mesh.dimension == 2:
+        r, opening = opening_profile(solution)
+        used = np.flatnonzero(
+            (r > 0.05 * _REACH * front.clearance) & (r < _REACH * front.clearance)
+        )
+        used = used if len(used) >= 3 else np.arange(len(r))[2:6]  # a very coarse mesh
+        return np.array([at_tip(front.nodes[0], r[used], opening[used], 2)])
+    face, values = mesh.nodes("crack"), []
+    # Plane strain holds only well within the length of the front.
+    reach = np.clip(0.3 * station_lengths(mesh).sum() / front.clearance, 0.1, _REACH)
+    near = face[(front.distance[face] > 0.05 * reach) & (front.distance[face] < reach)]
+    for tip in front.nodes[::2]:
+        ray = near[np.abs(front.angle[near] - front.angle[tip]) < 1e-9]
+        if len(ray) < 3:
+            ray = face[np.abs(front.angle[face] - front.angle[tip]) < 1e-9]
+            ray = ray[front.distance[ray].argsort()[2:6]]
+        r = (mesh.points[tip] - mesh.points[ray]) @ front.direction[tip]
+        values.append(at_tip(tip, r, 2 * solution.displacement[ray, 1], 1))
+    return np.array(values)

@@ -1,0 +1,1 @@
+"""Sections and boxes become graded quadratic meshes."""

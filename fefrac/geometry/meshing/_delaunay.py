@@ -1,0 +1,176 @@
+"""Straight triangles inside loops of curves, to a size field, keeping every curve as mesh edges."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import Delaunay, KDTree
+
+from fefrac.errors import AnalysisError
+from fefrac.geometry._cracked_mesh import EDGES, edge_keys
+from fefrac.geometry._section import Curve, Tip
+from fefrac.geometry.meshing._size_field import SizeField
+
+_MOST_POINTS = 400_000
+
+
+@dataclass(frozen=True)
+class Triangulation:
+    """Straight triangles, the vertices along each curve in order, and the vertex of each tip."""
+
+    points: np.ndarray
+    triangles: np.ndarray
+    chains: list[tuple[Curve, np.ndarray]]
+    tips: list[int]
+
+
+def links(chain: np.ndarray) -> np.ndarray:
+    return np.column_stack([chain[:-1], chain[1:]])
+
+
+def components(pairs: np.ndarray, count: int) -> np.ndarray:
+    """The group of each of `count` items, when each of `pairs` is joined."""
+    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    return connected_components(graph, directed=False)[1]
+
+
+def _check_count(count: int) -> None:
+    if count > _MOST_POINTS:
+        raise AnalysisError(
+            f"the outline needs over {_MOST_POINTS:,} vertices; widen its thinnest neck"
+        )
+
+
+def _spacings(curves: list[Curve], size: SizeField) -> list[np.ndarray]:
+    """Fractions along each curve that cut it into pieces of the local size."""
+    trials, found = dict.fromkeys(range(len(curves)), np.linspace(0, 1, 9)), {}
+    while trials:
+        middles = {index: (each[1:] + each[:-1]) / 2 for index, each in trials.items()}
+        points = [curves[index].at(each) for index, each in middles.items()]
+        counts = np.cumsum([len(each) for each in points])
+        _check_count(counts[-1])
+        for index, sizes in zip(middles, np.split(size(np.vstack(points)), counts), strict=False):
+            fractions = trials.pop(index)
+            pieces = curves[index].length * np.diff(fractions) / sizes
+            if pieces.max() >= 0.47:
+                trials[index] = np.sort(np.concatenate([fractions, middles[index][pieces >= 0.47]]))
+                continue
+            count = np.concatenate([[0], np.cumsum(pieces)])
+            even = np.linspace(0, count[-1], max(1, math.ceil(count[-1] - 0.137)) + 1)
+            found[index] = np.interp(even, count, fractions)
+    return [found[index] for index in range(len(curves))]
+
+
+def _interior_points(
+    region: shapely.Polygon, lines: shapely.Geometry, size: SizeField
+) -> np.ndarray:
+    """The centres of quadtree cells of the local size, inside `region` and clear of `lines`."""
+    low, high = np.reshape(region.bounds, (2, 2))
+    side = 1.0137 * float(np.max(high - low))
+    centres, leaves = (low + side / 2)[None], []
+    quarters = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
+    while len(centres):
+        small = side < 1.3 * size(centres)
+        leaves.append(centres[small])
+        centres = (centres[~small, None] + side * quarters).reshape(-1, 2)
+        side /= 2
+        centres = centres[shapely.dwithin(region, shapely.points(centres), 0.71 * side)]
+        _check_count(len(centres))
+    points = np.concatenate(leaves)
+    # A fixed jitter breaks the lattice's ties, so that rounding cannot change the triangles.
+    points += 0.02 * size(points)[:, None] * np.random.default_rng(0).uniform(-1, 1, points.shape)
+    points = points[shapely.contains_xy(region, *points.T)]
+    return points[~shapely.dwithin(lines, shapely.points(points), 0.55 * size(points))]
+
+
+def _delaunay(points: np.ndarray, region: shapely.Polygon, tips: list[Tip]) -> np.ndarray:
+    """The Delaunay triangles inside `region`.
+
+    Inversion in a circle keeps circles, and so keeps Delaunay triangles. Inverting about a point
+    below a half model's tip, at the geometric mean of the smallest and largest lengths, halves the
+    digits that Qhull needs for a tiny crack in a large body.
+    """
+    extent, below = np.ptp(points, axis=0).max(), points.mean(axis=0) * [1, 0]
+    offset = extent
+    if tips and tips[0].ahead:
+        along = [tip.point[0] for tip in tips]
+        below[0], offset = (
+            np.mean(along),
+            max(math.sqrt(tips[0].clearance * extent), np.ptp(along) / 2),
+        )
+    below[1] = points[:, 1].min() - offset
+    moved = (points - below) / offset
+    inverted = moved / (moved**2).sum(axis=1, keepdims=True)
+    triangles = Delaunay(np.vstack([inverted, [0, 0]])).simplices  # (0, 0) is the far field
+    triangles = triangles[(triangles < len(points)).all(axis=1)]
+    sides = points[triangles[:, 1:]] - points[triangles[:, :1]]
+    triangles = triangles[np.abs(np.linalg.det(sides)) > 1e-7 * (sides**2).sum(axis=(1, 2))]
+    return triangles[shapely.contains_xy(region, *points[triangles].mean(axis=1).T)]
+
+
+def _smoothed(points: np.ndarray, triangles: np.ndarray, fixed: int) -> np.ndarray:
+    """Every point after the first `fixed` moved to the mean of its neighbours."""
+    pairs = triangles[:, EDGES[3]].reshape(-1, 2)
+    here, there = np.concatenate([pairs, pairs[:, ::-1]]).T
+    sums = np.column_stack([np.bincount(here, points[there, i], len(points)) for i in (0, 1)])
+    means = sums / np.maximum(np.bincount(here, minlength=len(points)), 1)[:, None]
+    return np.vstack([points[:fixed], means[fixed:]])
+
+
+def _joined(
+    curves: list[Curve], fractions: list[np.ndarray]
+) -> tuple[np.ndarray, list[np.ndarray]]:
+    """The points along the curves, with ends that meet made one, and each curve's vertices."""
+    points = np.vstack([curve.at(each) for curve, each in zip(curves, fractions, strict=True)])
+    reach = 1e-4 * min(c.length * np.diff(f).min() for c, f in zip(curves, fractions, strict=True))
+    same = KDTree(points).query_pairs(
+        max(reach, 1e-13 * np.abs(points).max()), output_type="ndarray"
+    )
+    _, firsts, numbers = np.unique(components(same, len(points)), True, True)
+    return points[firsts], np.split(numbers, np.cumsum([len(each) for each in fractions])[:-1])
+
+
+def fill(
+    loops: list[list[Curve]],
+    inner: list[Curve],
+    size: SizeField,
+    fixed: Mapping[Curve, int],
+    tips: list[Tip],
+) -> Triangulation:
+    """Triangulate inside the first loop and outside the others.
+
+    `fixed` curves get so many even pieces. Any other piece that Delaunay does not keep is halved.
+    """
+    curves = [*(curve for loop in loops for curve in loop), *inner]
+    fractions = [
+        np.linspace(0, 1, fixed[curve] + 1) if curve in fixed else spacing
+        for curve, spacing in zip(curves, _spacings(curves, size), strict=True)
+    ]
+    for _ in range(12):
+        outline, chains = _joined(curves, fractions)
+        remaining = iter(chains)
+        rings = [outline[np.concatenate([next(remaining)[:-1] for _ in loop])] for loop in loops]
+        region = shapely.Polygon(rings[0], rings[1:])
+        lines = shapely.MultiLineString([outline[chain] for chain in chains])
+        shapely.prepare([region, lines])
+        points = np.vstack([outline, _interior_points(region, lines, size)])
+        points = _smoothed(points, _delaunay(points, region, tips), len(outline))
+        triangles = _delaunay(points, region, tips)
+        keys, uses = np.unique(edge_keys(triangles[:, EDGES[3]]), return_counts=True)
+        wanted = (edge_keys(links(chain)) for chain in chains)
+        kept = [keys.take(keys.searchsorted(each), mode="clip") == each for each in wanted]
+        if all(each.all() for each in kept):
+            if (uses == 1).sum() == sum(map(len, rings)) and len(np.unique(triangles)) == len(
+                points
+            ):
+                return Triangulation(points, triangles, list(zip(curves, chains, strict=True)), [])
+            break
+        fractions = [
+            old if curve in fixed else np.union1d(old, (old[1:] + old[:-1])[~found] / 2)
+            for curve, old, found in zip(curves, fractions, kept, strict=True)
+        ]
+    raise AnalysisError("the outline could not be meshed: two of its edges lie too close together")

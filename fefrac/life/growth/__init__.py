@@ -1,0 +1,1 @@
+"""A crack's life under a spectrum."""

@@ -1,0 +1,130 @@
+"""A crack, its spectrum and the question asked: everything that a life needs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from scipy.optimize import brentq
+
+from fefrac._notes import Notes
+from fefrac.factors import ShapeFactor
+from fefrac.life.growth._crack import Crack
+from fefrac.life.growth._growth import Growth, Stop
+from fefrac.life.growth._integration import integrate
+from fefrac.life.growth._path import Path
+from fefrac.loading import LoadSequence
+from fefrac.loading._sequence import SHIFT, levels_of
+
+_MOST_BLOCKS_BY_CELLS = 1000
+
+
+def _silent(label: str, done: int, total: int) -> None:
+    """Shows no progress."""
+
+
+@dataclass(frozen=True)
+class LifeProblem:
+    """`growth.interaction` has its material's values filled in; the law is the crack's."""
+
+    crack: Crack
+    cycles: LoadSequence
+    growth: Growth
+    progress: Callable[[str, int, int], None] = field(default=_silent)
+
+    def levels(self, notes: Notes | None = None) -> np.ndarray:
+        levels = levels_of(self.cycles)
+        if model := self.growth.interaction:
+            levels[SHIFT] = model._shift(levels, self.crack.stress, notes or Notes())
+        return levels
+
+    def scaled(self, factor: float) -> Self:
+        """Under `factor` times the load. Steady loads stay as they are."""
+        crack = self.crack
+        return replace(
+            self,
+            crack=replace(
+                crack, stress=crack.stress * factor, load_factor=crack.load_factor * factor
+            ),
+        )
+
+    def doubted(self, doubt: float) -> Self:
+        """With K moved up (1) or down (−1) by its own error."""
+        return replace(self, crack=replace(self.crack, doubt=doubt), progress=_silent)
+
+    def without_interaction(self) -> Self:
+        plain = self.growth.model_copy(update={"interaction": None, "every_cycle": False})
+        return replace(self, growth=plain, progress=_silent)
+
+    def starting_at(self, a: float) -> Self:
+        return replace(self, growth=self.growth.model_copy(update={"initial": a}))
+
+    def _end(self, crack: Crack, start: float) -> tuple[float, Stop]:
+        final = self.growth.final
+        end = math.inf if isinstance(crack.factor, ShapeFactor) else crack.factor.size_range[1]
+        if final is not None and final <= end * (1 + 1e-9):
+            return max(final, start), "final-size"
+        return max(end, start), "out-of-range"
+
+    def _reporter(self, crack: Crack, end: float) -> Callable[[float], None]:
+        """Progress in 1/√a, which is about the share of a life under the Paris law."""
+        start, end = self.growth.initial, min(end, crack.factor.size_range[1])
+        span = max(1 - math.sqrt(start / end), 1e-9)
+        return lambda a: self.progress(
+            "Crack growth", min(int(100 * (1 - math.sqrt(start / a)) / span), 99), 100
+        )
+
+    def path(self) -> Path:
+        crack, growth, levels = self.crack, self.growth, self.levels()
+        end, stop = self._end(crack, growth.initial)
+        plain = not (growth.interaction or growth.sustained or growth.every_cycle)
+        two_tips = isinstance(crack.factor, ShapeFactor)
+        if plain and not two_tips and levels.shape[1] <= _MOST_BLOCKS_BY_CELLS:
+            return integrate(
+                crack, levels, growth.initial, end, stop, growth.max_cycles or math.inf
+            )
+
+        from fefrac.life.growth._marching import March
+
+        march = March(crack, levels, growth)
+        path = march.follow(end, stop, self._reporter(crack, end))
+        if path.stop == "out-of-range" and crack.through:
+            through = crack.through(crack, path.sizes[-1], path.lengths[-1])
+            # A `final` inside the wall is a depth, which the through crack no longer has.
+            if through and end > crack.depth:
+                march.break_through(through[0])
+                end, stop = self._end(*through)
+                path = path.then(march.follow(end, stop, self._reporter(through[0], end)))
+        critical = path.first_weaker_than(path.peak(levels))
+        return replace(path, critical=critical[0] if critical else None)
+
+
+def solve_for_life(
+    life: Callable[[float], float], wanted: float, guess: float, low: float, high: float
+) -> float | None:
+    """The largest value in [low, high] whose `life`, which falls as it rises, is at least `wanted`.
+
+    None if even `low` falls short.
+    """
+    known: dict[float, float] = {}
+
+    def surplus(x: float) -> float:
+        if x not in known:
+            known[x] = math.log(
+                min(max(life(min(max(math.exp(x), low), high)) / wanted, 1e-3), 1e3)
+            )
+        return known[x]
+
+    bounds = math.log(low), math.log(high)
+    near = far = min(max(math.log(guess), bounds[0]), bounds[1])
+    enough, stride = surplus(near) >= 0, 0.3
+    while (surplus(far) >= 0) == enough:
+        if far == bounds[enough]:
+            return high if enough else None
+        near, far = far, min(max(far + (stride if enough else -stride), bounds[0]), bounds[1])
+        stride *= 2
+    root = brentq(surplus, near, far, xtol=2e-4)
+    if -1e-3 < surplus(root) < 0:
+        return math.exp(root - 2e-4)
+    return math.exp(max(x for x, value in known.items() if value >= 0))

@@ -1,0 +1,1 @@
+"""The life to a first crack."""

@@ -1,0 +1,1 @@
+"""How one cycle changes the growth of those that follow; one file a model."""

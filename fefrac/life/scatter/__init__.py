@@ -1,0 +1,1 @@
+"""Lives of scattered input."""

@@ -1,0 +1,1 @@
+"""What follows from a life: inspections, sensitivity and tracking."""

@@ -1,0 +1,1 @@
+"""Rates of crack growth."""

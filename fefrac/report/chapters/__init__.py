@@ -1,0 +1,1 @@
+"""Each stage, for people."""

@@ -1,0 +1,1 @@
+"""Tables and fields for other programs."""

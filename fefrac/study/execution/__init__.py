@@ -1,0 +1,1 @@
+"""Where jobs run: the cache, local processes or a cluster."""

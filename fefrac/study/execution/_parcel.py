@@ -1,0 +1,87 @@
+"""A study packed with its input files, so that a worker needs no shared disk."""
+
+import hashlib
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from fefrac._files import readable
+from fefrac.study._changes import changed, leaves
+from fefrac.study._study import Study
+from fefrac.tabular._source import file_and_sheet
+
+
+@lru_cache(maxsize=4)
+def _content(file: Path, digest: str) -> bytes:
+    with readable(file):
+        return file.read_bytes()
+
+
+@lru_cache(maxsize=256)
+def _digest_of(file: Path, version: tuple[int, int]) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _digest(path: Path) -> str | None:
+    file = file_and_sheet(path)[0].absolute()
+    with suppress(OSError):
+        status = file.stat()
+        return _digest_of(file, (status.st_mtime_ns, status.st_size))
+    return None
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """`files` gives, by key, each file's path, its digest, and its bytes if it is to travel."""
+
+    study: Study
+    files: dict[str, tuple[Path, str | None, bytes | None]]
+
+    @classmethod
+    def of(cls, study: Study, travels: bool) -> "Parcel":
+        files = {}
+        for key, value in leaves(study):
+            if isinstance(value, Path) or (key == "geometry.factors" and "." in value):
+                digest, file = _digest(Path(value)), file_and_sheet(Path(value))[0]
+                content = _content(file.absolute(), digest) if travels and digest else None
+                files[key] = (Path(value), digest, content)
+        return cls(study, files)
+
+    @property
+    def identity(self) -> Any:
+        """All that the results depend on; None for a study that holds a Python function."""
+        if any(callable(value) for _, value in leaves(self.study)):
+            return None
+        entry, study = self.study.material.entry, self.study
+        return (
+            study.model_dump_json(exclude={"title", "units"}),
+            study.model_dump_json(exclude={"title", "units"}, exclude_unset=True),
+            entry and entry.model_dump_json(),
+            [digest for _, digest, _ in self.files.values()],
+            getattr(study.geometry, "_source", None),  # a mesh may lie in further files
+        )
+
+    @contextmanager
+    def opened(self) -> Iterator[Study]:
+        """The study, with copies of whichever files this machine lacks."""
+        absent = {
+            key: (path, content)
+            for key, (path, digest, content) in self.files.items()
+            if content is not None and _digest(path) != digest
+        }
+        if not absent:
+            yield self.study
+            return
+        with tempfile.TemporaryDirectory(prefix="fefrac-") as scratch:
+            copies = {}
+            for index, (key, (path, content)) in enumerate(absent.items()):
+                copy = Path(scratch, str(index), path.name)
+                copy.parent.mkdir()
+                file_and_sheet(copy)[0].write_bytes(content)
+                copies[key] = str(copy)
+            yield changed(self.study, copies)

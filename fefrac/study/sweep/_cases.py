@@ -1,0 +1,123 @@
+"""The sweep stage: the rest of the study, once for each combination of the swept values."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from pydantic_core import to_jsonable_python
+
+from fefrac.errors import AnalysisError, FefracError, InputError
+from fefrac.study._changes import changed, kind_at
+from fefrac.study._result import Result
+from fefrac.study._setup import Setup
+from fefrac.study._study import Study
+from fefrac.study.execution._parcel import Parcel
+from fefrac.study.execution._work import Work
+from fefrac.study.sweep._factors import factor_fits
+from fefrac.study.sweep._table import SweepCase, combinations
+from fefrac.units import quantity
+
+_MOST_NOTES = 20
+_NOT_OF_A_CASE = ("format", "version", "input", "fields")
+
+# Each case's swept values with its study or its error, from the check to the run.
+_prepared: WeakKeyDictionary[Setup, list[tuple[dict[str, Any], Study | InputError]]]
+_prepared = WeakKeyDictionary()
+
+
+def _case_study(base: Study, changes: dict[str, Any]) -> Study | InputError:
+    from fefrac.study._running import checked
+
+    try:
+        return checked(changed(base, changes | {"sweep": None})).given
+    except InputError as error:
+        return error
+
+
+def _by_case(texts: list[list[str]], verb: str = "") -> list[str]:
+    """Each distinct text once, with the cases that it belongs to unless that is all of them."""
+    cases: dict[str, list[int]] = {}
+    for number, each in enumerate(texts, 1):
+        for text in each:
+            cases.setdefault(text, []).append(number)
+    lines = []
+    for text, numbers in cases.items():
+        listed = ", ".join(map(str, numbers[:8])) + (
+            f" and {len(numbers) - 8} more" * (len(numbers) > 8)
+        )
+        named = f"Case{'s' * (len(numbers) > 1)} {listed}{verb}: {text}"
+        lines.append(text if len(numbers) == len(texts) else named)
+    more = f"{len(lines) - _MOST_NOTES} more such notes are with their cases in result.json."
+    return lines[:_MOST_NOTES] + [more] * (len(lines) > _MOST_NOTES)
+
+
+def _warn_of_failures(setup: Setup, outcomes: list[Any]) -> None:
+    errors = [[_reason(each)] if isinstance(each, Exception) else [] for each in outcomes]
+    for line in _by_case(errors, " failed"):
+        setup.notes.warn(line)
+
+
+def _reason(error: Exception) -> str:
+    return str(error) if isinstance(error, FefracError) else f"{type(error).__name__}: {error}"
+
+
+def check(setup: Setup) -> None:
+    if (sweep := setup.given.sweep) is None:
+        return
+    cases = [(changes, _case_study(setup.given, changes)) for changes in combinations(sweep)]
+    if all(isinstance(study, InputError) for _, study in cases):
+        raise InputError(f"no case can run; in the first, {cases[0][1]}", "sweep")
+    _warn_of_failures(setup, [study for _, study in cases])
+    _prepared[setup] = cases
+
+
+def _run_case(parcel: Parcel, cache: bool) -> dict[str, Any]:
+    from fefrac.study._running import checked, run_stages
+
+    with parcel.opened() as study:
+        content = run_stages(checked(study), Work(cache, None, 1, None)).to_dict()
+    return {key: value for key, value in content.items() if key not in _NOT_OF_A_CASE}
+
+
+def _internal(value: Any, kind: str | None) -> Any:
+    if isinstance(value, list | tuple):
+        return [_internal(each, kind) for each in value]
+    with suppress(InputError):
+        if kind:
+            return quantity(value, kind)
+    return to_jsonable_python(str(value) if isinstance(value, Path) else value, fallback=str)
+
+
+def run(setup: Setup, work: Work, result: Result) -> Result:
+    prepared = _prepared[setup]
+    studies = [study for _, study in prepared if isinstance(study, Study)]
+    parcels = [Parcel.of(study, work.is_remote) for study in studies]
+    jobs = [(parcel, work.uses_cache) for parcel in parcels]
+    computed = work.outcomes("Cases", _run_case, jobs, [parcel.identity for parcel in parcels])
+    outcomes: list[Any] = [
+        next(computed) if isinstance(study, Study) else study for _, study in prepared
+    ]
+    if all(isinstance(outcome, Exception) for outcome in outcomes):
+        first = next(
+            o for o, (_, s) in zip(outcomes, prepared, strict=True) if isinstance(s, Study)
+        )
+        raise AnalysisError(f"every case of the sweep failed; the first: {_reason(first)}")
+    kinds = {key: kind_at(studies[0], key) for key in prepared[0][0]}
+    cases = []
+    for (changes, _), outcome in zip(prepared, outcomes, strict=True):
+        values = {key: _internal(value, kinds[key]) for key, value in changes.items()}
+        failed = isinstance(outcome, Exception)
+        cases.append(
+            SweepCase(
+                values, {} if failed else outcome, _reason(outcome) if failed else None, kinds
+            )
+        )
+    # The notes so far are of the study as written, which need not be one of its cases.
+    notes = setup.notes
+    notes.warnings.clear()
+    _warn_of_failures(setup, outcomes)
+    notes.warnings += _by_case([case.results.get("warnings", []) for case in cases])
+    notes.assumptions[:] = _by_case([case.results.get("assumptions", []) for case in cases])
+    return replace(result, sweep=tuple(cases), sweep_fits=factor_fits(cases))
