@@ -1,7 +1,7 @@
 """K, J and COD from fields, refined to a tolerance, and factor tables built from them."""
 
+from fefrac.fracture._field import Field
 from fefrac.fracture._results import (
-    Field,
     FractureResult,
     Frame,
     FrontPoint,

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fefrac.fe._conditions import gross_tension
+from fefrac.fracture._field import von_mises
 from fefrac.fracture._refinement import Problem, estimated_error
-from fefrac.fracture._results import von_mises
 from fefrac.fracture.inelastic._epri import epri_reference
 from fefrac.fracture.inelastic._history import LoadedSpecimen, traced
 from fefrac.fracture.inelastic._work_density import range_J
