@@ -81,6 +81,16 @@ def unit_of(kind: str) -> AfterValidator:
     return AfterValidator(lambda unit: scale_and_zero(unit, kind) and unit)
 
 
+def _factor_source(source: str) -> str:
+    if source in ("fe", "handbook"):
+        return source
+    if "." not in source.rstrip("."):
+        advice = suggest(source, ["fe", "handbook"])
+        raise InputError(f'must be "fe", "handbook" or the name of a CSV file; {advice}')
+    return str(beside_study(source))
+
+
+FactorSource = Annotated[str, AfterValidator(_factor_source)]
 Number = Annotated[float, _measured("fraction")]
 PositiveNumber = Annotated[Number, AfterValidator(positive)]
 Displacement = Annotated[float, _measured("length")]
@@ -185,3 +195,8 @@ class Model(BaseModel, metaclass=_RaisesInputError):
 
 def given_keys(model: Model, *keys: str) -> list[str]:
     return [key for key in keys if getattr(model, key) is not None]
+
+
+def is_built_in(model: object) -> bool:
+    """False for an instance of a class from the user's own script."""
+    return type(model).__module__.partition(".")[0] == "fefrac"

@@ -50,13 +50,13 @@ class GeometryFactor(ABC):
     def _beta(self, a: np.ndarray) -> np.ndarray: ...
 
     def _errors(self, *sizes: np.ndarray) -> np.ndarray:
-        """The relative error at each a, or each (a, c); zero where none is known."""
         if self._local_error:
             return self._local_error(*sizes)
         return np.full(np.shape(sizes[0]), self.error or 0.0)
 
-    def _error_at(self, a: float) -> float | None:
-        return None if self.error is None else float(self._errors(np.array(a)))
+    def error_at(self, *sizes: ArrayLike) -> np.ndarray:
+        """The relative error at each a, or at each a and c; zero where none is known."""
+        return self._errors(*(np.asarray(each, float) for each in sizes))
 
     def _json(self) -> dict[str, object]:
         return {"source": self.source, "error": self.error}

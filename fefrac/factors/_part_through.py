@@ -21,7 +21,7 @@ from fefrac.units import convert, quantity
 
 _ROUNDING = 1e-9
 _LOWEST = ("beta_lowest", "beta_surface_lowest")
-_SMALL_BETA = 0.1  # bending takes β at the depth through zero
+SMALL_SHAPE_BETA = 0.1  # bending takes β at the depth through zero
 
 
 def ellipse_factor(aspect: ArrayLike) -> np.ndarray:
@@ -31,7 +31,7 @@ def ellipse_factor(aspect: ArrayLike) -> np.ndarray:
 
 
 def stretched_shape(relative: np.ndarray) -> np.ndarray:
-    return np.arcsinh(relative / _SMALL_BETA)
+    return np.arcsinh(relative / SMALL_SHAPE_BETA)
 
 
 def share_of_room(a: ArrayLike, c: ArrayLike, room: tuple[float, float]) -> np.ndarray:
@@ -157,7 +157,7 @@ class ShapeTable(ShapeFactor):
 
     def _betas(self, a: np.ndarray, c: np.ndarray) -> np.ndarray:
         place = logit(share_of_room(a, c, self.room).clip(max=self.shares[-1])), np.log(a / c)
-        relative = _SMALL_BETA * np.sinh([spline.ev(*place) for spline in self._splines])
+        relative = SMALL_SHAPE_BETA * np.sinh([spline.ev(*place) for spline in self._splines])
         return relative * np.moveaxis(ellipse_factor(a / c), -1, 0)
 
     def _columns(self) -> dict[str, np.ndarray]:

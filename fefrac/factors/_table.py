@@ -22,7 +22,7 @@ Interpolation = Literal["linear", "spline"]
 SIZE_COLUMN = Column(("a", "size", "crack size", "crack length", "crack depth"), "length")
 _BETA_COLUMN = Column(("beta", "β", "Y", "F", "geometry factor"), "fraction")
 _LOWEST_COLUMN = Column(("beta_lowest",), "fraction", optional=True)
-_SMALL_BETA = 0.02
+SMALL_BETA = 0.02
 
 
 def stretched_size(a: ArrayLike, limit: float | None) -> np.ndarray:
@@ -32,11 +32,11 @@ def stretched_size(a: ArrayLike, limit: float | None) -> np.ndarray:
 
 def stretched_beta(beta: ArrayLike) -> np.ndarray:
     """Like ln β, but smooth through zero."""
-    return np.arcsinh(np.asarray(beta) / _SMALL_BETA)
+    return np.arcsinh(np.asarray(beta) / SMALL_BETA)
 
 
 def unstretched_beta(stretched: np.ndarray) -> np.ndarray:
-    return _SMALL_BETA * np.sinh(stretched)
+    return SMALL_BETA * np.sinh(stretched)
 
 
 def saved_notes(factor: GeometryFactor, provenance: Mapping[str, str]) -> dict[str, str]:

@@ -1,16 +1,23 @@
 """Weight functions: K = ∫ σ(x) h(x, a) dx for any stress across the line of a plane crack."""
 
+import math
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import CubicSpline
 
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
-from fefrac.factors._table import stretched_beta, stretched_size, unstretched_beta
+from fefrac.factors._driving_force import DrivingForce, with_doubt
+from fefrac.factors._factor import GeometryFactor
+from fefrac.factors._sums import dense_sizes
+from fefrac.factors._table import FactorTable, stretched_beta, stretched_size, unstretched_beta
 
 # Where a weight is summed to, as √(r/L) for the distance r behind the tip on faces of length L.
 STATIONS = np.linspace(0, 1, 41)
 _FINE = np.linspace(0, 1, 801)
+_ONE_TERM_POWER, _ONE_TERM_ERROR = 1.2, 0.05
 
 
 def packed(row: np.ndarray) -> np.ndarray:
@@ -27,12 +34,18 @@ def _mean_stresses(edges: np.ndarray, x: np.ndarray, stress: np.ndarray) -> np.n
     return np.diff(to_edges) / np.diff(edges)
 
 
+def _sampled(sizes: np.ndarray, betas: np.ndarray, a: np.ndarray) -> np.ndarray:
+    return np.interp(a, sizes, betas)[None]
+
+
 class WeightFunction:
     """K_I of a body at crack sizes in `size_range` (m), with the relative `error` of a uniform
     stress.
 
     Each of `rows` is L/a, then ∫ h dr / √(πa) from the tip to each station.
     """
+
+    _source = "finite elements"
 
     def __init__(self, sizes: ArrayLike, rows: ArrayLike, limit: float, error: float) -> None:
         sizes, self._rows = (
@@ -82,3 +95,31 @@ class WeightFunction:
         return (
             (shares * means).sum(axis=1) * unstretched_beta(rows[:, 1]) * np.sqrt(np.pi * flat)
         ).reshape(sizes.shape)
+
+    def force(self, x: ArrayLike, stress: ArrayLike) -> DrivingForce:
+        """The same K as a force, at the sizes that both this and the profile cover."""
+        x, stress = np.asarray(x, float), np.asarray(stress, float)
+        low, high = self.size_range[0], min(self.size_range[1], x.max())
+        # K turns sharply just past a corner of the profile.
+        corners = np.outer(x, 1 + np.append(0, np.geomspace(1e-4, 0.1, 12))) if len(x) <= 40 else ()
+        self.K(low, x, stress)
+        a = dense_sizes(low, high, self._limit, np.ravel(corners))
+        betas, sizes = (self.K(a, x, each) / np.sqrt(np.pi * a) for each in (stress, abs(stress)))
+        table = FactorTable(a, betas, limit=self._limit, error=self.error, source=self._source)
+        return with_doubt(table, 1.0, partial(_sampled, a, self.error * np.abs(sizes)))
+
+
+def one_term_weights(factor: GeometryFactor, low: float, high: float) -> WeightFunction:
+    """h = √(2/πr) [1 + m (r/a)^1.2] at r behind the tip, with m from a `factor` for even stress.
+
+    Its first term is exact for any crack. The power suits a centre crack, and an edge crack of any
+    depth, to within the error that it states.
+    """
+    limit = 2 * high
+    sizes = dense_sizes(low, high, limit) if low < high else np.array([low])
+    near, far = (STATIONS**power for power in (1, 1 + 2 * _ONE_TERM_POWER))
+    tip = 2 * math.sqrt(2) / math.pi  # the first term's share of β
+    rows = [[1.0, *(tip * near + (beta - tip) * far)] for beta in factor.beta(sizes)]
+    weights = WeightFunction(sizes, rows, limit, _ONE_TERM_ERROR + (factor.error or 0))
+    weights._source = "an approximate weight function"
+    return weights

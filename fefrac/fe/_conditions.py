@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from skfem import ElementTriP2
 
 from fefrac._schema import given_keys
 from fefrac.errors import InputError
@@ -18,6 +19,7 @@ from fefrac.geometry._section import CRACKS
 from fefrac.loading._load import GROSS, PLACED, Load
 
 _HELD = {"mirror-x": 0, "ligament": 1, "mirror-z": 2}  # boundary: the axis held on it
+_FINE = 24  # parts of a face's side
 
 
 def check_load(body: Body, load: Load) -> None:
@@ -51,7 +53,8 @@ class Conditions:
     Either `tension` is given,
     or it is whatever moves the load point by `stroke`. The `tied` nodes share one y displacement,
     and `held` ones have the `imposed` one. `other` holds all further forces, among them those of
-    the `crack_pressure` and of the `body_force` per volume, a function of position.
+    the `crack_pressure`, and of two functions of position: the `face_stress`, a further pressure
+    in a solid's crack, and the `body_force` per volume.
     `driven` marks the unknowns whose reaction is reported. The first node in each row of
     `straight` counts as held, and moves as the mean of the other two.
     """
@@ -67,6 +70,7 @@ class Conditions:
     stroke: float | None = None
     axial_force: float = 1.0
     crack_pressure: float = 0.0
+    face_stress: Callable[[np.ndarray], np.ndarray] | None = None
     body_force: Callable[[np.ndarray], np.ndarray] | None = None
     driven: np.ndarray | None = None
     straight: np.ndarray = field(default_factory=lambda: np.empty((0, 3), int))
@@ -160,11 +164,32 @@ def crack_faces(mesh: CrackedMesh) -> tuple[Faces, np.ndarray]:
     return faces, up if unoriented else -faces.normals
 
 
-def crack_forces(mesh: CrackedMesh, pressure: float) -> np.ndarray:
+Pressure = float | Callable[[np.ndarray], np.ndarray]
+
+
+def crack_tractions(mesh: CrackedMesh, pressure: Pressure) -> tuple[Faces, np.ndarray]:
+    """The faces of every crack, and the traction at their points.
+
+    A pressure that varies over a solid's crack is fitted to each face's shape functions on a fine
+    grid, so that a step or a thin layer in it counts by its area.
+    """
+    faces, inward = crack_faces(mesh)
+    if not callable(pressure):
+        return faces, pressure * inward
+    across = (np.indices((_FINE, _FINE)).reshape(2, -1) + 1 / 3) / _FINE
+    lower = across[:, across.sum(axis=0) < 1]
+    upper = across[:, across.sum(axis=0) < 1 - 1 / _FINE] + 1 / (3 * _FINE)
+    places = np.hstack([lower, upper])
+    shapes = np.transpose([ElementTriP2().lbasis(places, node)[0] for node in range(6)])
+    fitted = pressure(shapes @ mesh.points[faces.nodes]) @ (faces.shapes @ np.linalg.pinv(shapes)).T
+    return faces, fitted[..., None] * inward
+
+
+def crack_forces(mesh: CrackedMesh, pressure: Pressure) -> np.ndarray:
     if not pressure:
         return np.zeros_like(mesh.points)
-    faces, inward = crack_faces(mesh)
-    return faces.loads(pressure * inward, len(mesh.points))
+    faces, traction = crack_tractions(mesh, pressure)
+    return faces.loads(traction, len(mesh.points))
 
 
 def _grip_forces(grips: Grips, mesh: CrackedMesh, name: str) -> np.ndarray:

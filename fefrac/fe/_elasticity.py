@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fefrac.fe._conditions import Conditions
+from fefrac.fe._conditions import Conditions, crack_forces
 from fefrac.fe._hooke import Elastic, stiffness
 from fefrac.fe._quadrature import Cells
 from fefrac.fe.solvers._assembly import Pattern
@@ -92,6 +92,13 @@ class Solution:
         basis, forces = self.conditions.basis, _thermal_forces(self.mesh, self.cells, rise)
         moved = (basis @ self._solve(basis.T @ forces.ravel())).reshape(forces.shape)
         return replace(self, temperature=temperature, local=local, rest=self.rest + moved)
+
+    def pressed(self, stress: Callable[[np.ndarray], np.ndarray]) -> "Solution":
+        """With a further pressure in the crack, a function of position; with no new factors."""
+        loads, forces = self.conditions, crack_forces(self.mesh, stress)
+        moved = (loads.basis @ self._solve(loads.basis.T @ forces.ravel())).reshape(forces.shape)
+        loads = replace(loads, other=loads.other + forces, face_stress=stress)
+        return replace(self, conditions=loads, rest=self.rest + moved)
 
     def moved(self, shift: np.ndarray) -> "Solution":
         """A new solve with the nodes moved by a small `shift`."""

@@ -1,16 +1,8 @@
 """K, J and COD from fields, refined to a tolerance, and factor tables built from them."""
 
 from fefrac.fracture._field import Field
-from fefrac.fracture._results import (
-    FractureResult,
-    Frame,
-    FrontPoint,
-    KHistory,
-    Loop,
-    Profile,
-    StepError,
-    Tip,
-)
+from fefrac.fracture._fracture_result import FractureResult
+from fefrac.fracture._results import Frame, FrontPoint, KHistory, Loop, Profile, StepError, Tip
 from fefrac.fracture.inelastic._louver import LouverResult, Station
 
 __all__ = [

@@ -8,9 +8,10 @@ import numpy as np
 
 from fefrac.fe._elasticity import Solution
 from fefrac.fracture._extremes import at, search_K
+from fefrac.fracture._fracture_result import FractureResult
 from fefrac.fracture._growth_K import growth_K
 from fefrac.fracture._refinement import Driving, Problem, Refined, refined
-from fefrac.fracture._results import Field, FractureResult, FrontPoint, KHistory, Profile, Tip
+from fefrac.fracture._results import Field, FrontPoint, KHistory, Profile, Tip
 from fefrac.fracture.integrals._interaction import interaction_integrals
 from fefrac.fracture.integrals._methods import compliance_J, opening_profile, station_angles
 from fefrac.geometry._cracked_mesh import Front

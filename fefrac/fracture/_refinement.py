@@ -92,6 +92,14 @@ class Problem:
                 solution = solution.heated(T)
             yield solution
 
+    @property
+    def converges_steadily(self) -> bool:
+        """Whether each level can be trusted to cut the error as much as the last."""
+        return self.heating is None
+
+    def driving(self, solution: Solution) -> "Driving":
+        return Driving.of(self.body, solution)
+
     def solved(self, a: float, level: int) -> Solution:
         """At the first of the times."""
         mesh = self.mesh(a, level)
@@ -103,6 +111,7 @@ class Driving:
     """A solution's J (domain, station), the side to which each station moves, and the measures.
 
     For the user's own shape and a heated plane body, `modes` holds each mode's K (domain, station).
+    The K of another field on the same mesh, `less`, is taken off.
     """
 
     solution: Solution
@@ -110,6 +119,7 @@ class Driving:
     K_faces: np.ndarray
     weights: dict[str, np.ndarray]
     modes: dict[str, np.ndarray]
+    less: "Driving | None" = None
 
     @classmethod
     def of(cls, body: Body, solution: Solution) -> "Driving":
@@ -132,7 +142,7 @@ class Driving:
         if self.modes:
             return self.modes["I"] @ weights
         mean = (np.copysign(self.J, self.K_faces) * self.moduli) @ weights
-        return np.copysign(np.sqrt(np.abs(mean)), mean)
+        return np.copysign(np.sqrt(np.abs(mean)), mean) - (self.less.K(weights) if self.less else 0)
 
     @property
     def moduli(self) -> np.ndarray:
@@ -190,7 +200,7 @@ def _at_level(
     """K (domain, time, measure); and the time of the highest among the `ranked`, with its field."""
     mesh, K, best = problem.mesh(a, level), [], None
     for index, solution in enumerate(problem.solutions(mesh, problem.temperatures(mesh, level))):
-        driving = Driving.of(problem.body, solution)
+        driving = problem.driving(solution)
         K.append(driving.measured)
         if ranked[index] and (best is None or K[-1][-1, 0] > K[best[1]][-1, 0]):
             best = driving, index
@@ -208,7 +218,7 @@ def refined(
     the times that may be the worst.
     """
     history: list[np.ndarray] = []
-    floor, wary = problem.negligible_K(a), problem.heating is not None
+    floor, wary = problem.negligible_K(a), not problem.converges_steadily
     ranked = np.ones(len(problem.times), bool) if ranked is None else ranked
     for level in problem.body.meshing.levels:
         driving = None  # or the last level's factors would stay in memory beside these

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fefrac._schema import NOT_IN_JSON
 from fefrac.errors import AnalysisError
 from fefrac.fracture._field import Field
 
@@ -79,68 +78,6 @@ class KHistory:
     lowest: float
     time_of_lowest: float
     surface_highest: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class FractureResult:
-    """K (MPa√m), J (MPa·m) and openings (m) at the size `a`; the manual defines each key.
-
-    Values that only finite elements give are None when K comes from a formula or a table.
-    """
-
-    a: float
-    K_I: float
-    K_II: float = 0.0
-    K_III: float | None = None
-    T: float | None = None
-    tips: tuple[Tip, ...] | None = None
-    K_cases: dict[str, float] | None = None
-    K_total: float | None = None
-    beta: float | None
-    error: float | None
-    J: float | None = None
-    J_domains: tuple[float, ...] | None = None
-    J_compliance: float | None = None
-    J_displacement: float | None = None
-    K_compliance: float | None = None
-    K_displacement: float | None = None
-    beta_handbook: float | None = None
-    cmod: float | None = None
-    ctod: float | None = None
-    ctod_error: float | None = None
-    load_line_opening: float | None = None
-    force: float | None = None
-    compliance: float | None = None
-    bending_compliance: float | None = None
-    dofs: int | None = None
-    c: float | None = None
-    a_projected: float | None = None
-    K_surface: float | None = None
-    K_growth: float | None = None
-    K_growth_surface: float | None = None
-    K_average: float | None = None
-    J_average: float | None = None
-    front: tuple[FrontPoint, ...] | None = field(default=None, repr=False)
-    time: float | None = None
-    K_in_time: tuple[float, ...] | None = None
-    K_history: KHistory | None = field(default=None, repr=False)
-    delta_J: float | None = None
-    delta_K_strain: float | None = None
-    opening_stress: float | None = None
-    cycles: int | None = None
-    loop_change: float | None = None
-    h1: float | None = None
-    P0: float | None = None
-    h1_epri: float | None = None
-    P0_epri: float | None = None
-    plastic_factor: float | None = None
-    d_n: float | None = None
-    C_star: float | None = None
-    loop: Loop | None = field(default=None, repr=False)
-    frames: tuple[Frame, ...] = field(default=(), repr=False, compare=False, metadata=NOT_IN_JSON)
-    _resolves_heat: bool = field(default=True, repr=False)
-    profile: Profile | None = field(default=None, repr=False)
-    fields: Field | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
 
 
 def distortion_of(solved: Field) -> float:

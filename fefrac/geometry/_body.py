@@ -3,29 +3,17 @@
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated
 
 import numpy as np
-from pydantic import AfterValidator
 
-from fefrac._places import suggest
 from fefrac._quantities import in_mm
-from fefrac._schema import Model, beside_study
+from fefrac._schema import FactorSource, Model
 from fefrac._selection import Selection
 from fefrac.errors import InputError
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._grips import Grips
 from fefrac.geometry._parts import Parts
 from fefrac.geometry.meshing._sweeping import exposed_faces
-
-
-def _factor_source(source: str) -> str:
-    if source in ("fe", "handbook"):
-        return source
-    if "." not in source.rstrip("."):
-        advice = suggest(source, ["fe", "handbook"])
-        raise InputError(f'must be "fe", "handbook" or the name of a CSV file; {advice}')
-    return str(beside_study(source))
 
 
 def check_proportion(key: str, value: float, low: float, high: float, of: str) -> None:
@@ -91,7 +79,7 @@ class Body(Model):
     """
 
     type: str
-    factors: Annotated[str, AfterValidator(_factor_source)] = "fe"
+    factors: FactorSource = "fe"
 
     # Its crack
 
@@ -131,6 +119,14 @@ class Body(Model):
 
     def through(self) -> "Body | None":
         """The plane body that a part-through crack leaves when it breaks through."""
+        return None
+
+    def true_size(self, stated: float) -> float:
+        """The size a of a crack that the study states in another measure."""
+        return stated
+
+    def projected_size(self, a: float) -> float | None:
+        """The half length as it is seen from outside, for a crack in a curved wall."""
         return None
 
     # Its mesh

@@ -27,6 +27,8 @@ class Grips:
     pin_centre: tuple[float, float] | None = None
     clamped: bool = False
     bending: Callable[[np.ndarray], np.ndarray] | None = None
+    front_length: float | None = None  # of every tip together, where not one thickness
+    open_width: float | None = None  # of a plain plate round a centre crack
     two_sided: bool = False  # it has a tip on either side, and the one in tension is reported
 
     @property

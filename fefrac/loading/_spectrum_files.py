@@ -1,6 +1,6 @@
 """Load histories and spectra in files: plain turning points, or max-min-count blocks."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
@@ -129,6 +129,22 @@ def read_sequence(
     path: Path, column: str | None, references: Mapping[str, float] | None
 ) -> LoadSequence:
     """Stresses and forces are divided by the `references`; with none, they are in MPa and kN."""
+    table, scale, unit = read_rows(path, column, references, _reversals)
+    with in_file(path):
+        read = (
+            LoadSequence._of_blocks(*table) if table.ndim == 2 else LoadSequence._of_points(table)
+        )
+    ends = np.sort([read.min / scale, read.max / scale], axis=0)
+    return replace(read, min=ends[0], max=ends[1], unit=unit)
+
+
+def read_rows(
+    path: Path,
+    column: str | None,
+    references: Mapping[str, float] | None,
+    kept: Callable[[np.ndarray], np.ndarray] = np.asarray,
+) -> tuple[np.ndarray, float, str]:
+    """The `kept` points of a history, or the rows of blocks; their divisor, and their unit."""
     pieces, size = [], 0
     with in_file(path):
         for part in _tables(path, column, blocks=True):
@@ -136,22 +152,17 @@ def read_sequence(
                 piece, kind = _blocks(part), part.kinds["max"]
             else:
                 values, kind = _values(part, column)
-                piece = _reversals(values)
+                piece = kept(values)
             pieces.append(piece)
             check_size(size := size + piece.shape[-1] * piece.ndim)
         table = np.concatenate(pieces, axis=-1)
         if not table.size:
             raise InputError("holds no cycle; give a count above zero")
-        read = (
-            LoadSequence._of_blocks(*table) if table.ndim == 2 else LoadSequence._of_points(table)
-        )
         if kind == "fraction":
-            return read
+            return table, 1.0, ""
         if references is not None and kind not in references:
             raise InputError(f"holds a {kind}, so [load] needs one too; or remove the unit")
-    scale, unit = _OWN_UNITS[kind] if references is None else (references[kind], "")
-    ends = np.sort([read.min / scale, read.max / scale], axis=0)
-    return replace(read, min=ends[0], max=ends[1], unit=unit)
+    return table, *(_OWN_UNITS[kind] if references is None else (references[kind], ""))
 
 
 def write_sequence(sequence: LoadSequence, path: StrPath, layout: Layout = "points") -> None:

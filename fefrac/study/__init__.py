@@ -5,6 +5,7 @@ from fefrac.study._meshing import meshes, write_meshes
 from fefrac.study._reading import load_study, new_study, shipped_studies
 from fefrac.study._result import Result
 from fefrac.study._running import check, run
+from fefrac.study._stage import Stage
 from fefrac.study._study import Fracture, Study, Table
 from fefrac.study._study_spectrum import load_sequence
 from fefrac.study._weight_functions import weight_function
@@ -13,6 +14,7 @@ from fefrac.study.sweep._table import SweepCase
 __all__ = [
     "Fracture",
     "Result",
+    "Stage",
     "Study",
     "SweepCase",
     "Table",

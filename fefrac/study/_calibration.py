@@ -17,9 +17,9 @@ from fefrac.materials._material import MaterialAt
 from fefrac.materials.laws._rate_law import RateLaw
 from fefrac.study._reading import load_study
 from fefrac.study._running import run
-from fefrac.study._setup import Setup
 from fefrac.study._study import Fracture, Study
 from fefrac.study.execution._work import Progress
+from fefrac.study.inputs._setup import Setup
 from fefrac.units import quantity
 
 _SIZES = expit(np.linspace(logit(0.02), logit(0.9), 17))  # of the size that leaves no ligament
@@ -62,14 +62,14 @@ def calibrate(
         area=grips.area,
         size_limit=limit,
         factor=FactorTable(a, betas, interpolation="spline", limit=limit, source="finite elements"),  # type: ignore[arg-type]
-        yield_strength=Setup(pulled).material.get("yield_strength"),
+        yield_strength=Setup.of(pulled).material.get("yield_strength"),
     ).calibrated(a, compliances)  # type: ignore[arg-type]
 
 
 def law_of(source: StrPath, temperature: float | str | None = None) -> RateLaw:
     """The rate law of a study file, or a material's stored law: "NAME" or "NAME:LABEL"."""
     if str(source).lower().endswith(".toml"):
-        setup = Setup(load_study(source))
+        setup = Setup.of(load_study(source))
         with in_file(source), at_key("growth.law"):
             if setup.study.growth is None:
                 raise InputError("is missing; add the law to check")

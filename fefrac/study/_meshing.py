@@ -7,12 +7,11 @@ from fefrac._files import StrPath, staged
 from fefrac._places import at_key, in_file
 from fefrac.errors import InputError
 from fefrac.fe._deck import deck
-from fefrac.geometry import Outline
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry.files._mesh_writing import write_mesh
 from fefrac.study._running import checked
-from fefrac.study._setup import Setup
 from fefrac.study._study import Study
+from fefrac.study.inputs._setup import Setup
 
 
 def _meshes(setup: Setup, level: int | None) -> list[CrackedMesh]:
@@ -25,8 +24,8 @@ def _meshes(setup: Setup, level: int | None) -> list[CrackedMesh]:
         first = study.growth.initial if study.growth else body.size_limit / 2
         sizes = study.fracture.sizes if study.fracture else (first,)
         with at_key("fracture.sizes" if study.fracture else "growth.initial"):
-            if isinstance(body, Outline) and body._is_untraced:
-                sizes = (body.crack.size or first,)  # its path is known only after solving
+            if setup.parts and (straight := setup.parts.straight_until):
+                sizes = (straight,)  # its path is known only after solving
             for a in sizes:
                 body.check_size(a)
     level = body.meshing.levels[:3][-1] if level is None else level

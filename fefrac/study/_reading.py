@@ -8,8 +8,8 @@ from fefrac._files import StrPath, read_toml, write_text
 from fefrac._places import in_file, suggest
 from fefrac._schema import reading_file_in
 from fefrac.errors import InputError
-from fefrac.study._changes import set_value
 from fefrac.study._study import Study
+from fefrac.study.keys._changes import set_value
 
 
 def load_study(path: StrPath, overrides: Mapping[str, Any] | None = None) -> Study:

@@ -1,6 +1,7 @@
 """Everything that a run gives, and its JSON form."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from fefrac._schema import NOT_IN_JSON
 from fefrac._version import __version__
 from fefrac.factors import GeometryFactor
+from fefrac.factors._driving_force import DrivingForce
 from fefrac.fracture import FractureResult, LouverResult
 from fefrac.life import (
     GrowthResult,
@@ -59,6 +61,8 @@ class Result:
 
     `factor` is the β(a) of the table or growth stage, and `handbook` the formula to compare with.
     `steady_factor` is the β of the steady load cases, and `path` a turning crack's x and y in m.
+    `driving_force` and `steady_force` are the same two as K, and `extra` holds what the user's own
+    stages give.
     `solves` counts the crack sizes that were solved rather than found in the cache.
     """
 
@@ -82,6 +86,9 @@ class Result:
     sweep: tuple[SweepCase, ...] = ()
     sweep_fits: tuple[Any, ...] = ()
     solves: int = 0
+    driving_force: DrivingForce | None = field(default=None, repr=False)
+    steady_force: DrivingForce | None = field(default=None, repr=False)
+    extra: Mapping[str, Any] = field(default_factory=dict)
     # The solved sizes whose fields are written: those of the fracture stage, or the first size.
     _solved: tuple[FractureResult, ...] = field(default=(), repr=False)
 
@@ -99,7 +106,8 @@ class Result:
             "reference_stress": self.reference_stress,
         }
         stages = {
-            name: getattr(self, name) for name in ("factor", "steady_factor", "path", *_STAGES)
+            name: getattr(self, name)
+            for name in ("factor", "steady_factor", "path", *_STAGES, "extra")
         }
         stages["fields"] = [{"file": name, "a": p.a} for name, p in field_files(self).items()]
         return content | {name: json_value(stage) for name, stage in stages.items() if stage}

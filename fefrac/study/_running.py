@@ -1,88 +1,37 @@
-"""Checking a study, and running its stages in order."""
+"""Checking a study, and running it or its sweep."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fefrac._files import StrPath
-from fefrac._places import in_file
-from fefrac.study._accounting import account_for_keys
+from fefrac.study._pipeline import blank_result, checked_alone, result_of
 from fefrac.study._reading import load_study
 from fefrac.study._result import Result
-from fefrac.study._setup import Setup
 from fefrac.study._sketch import sketch_of
+from fefrac.study._stage import Stage
 from fefrac.study._study import Study
 from fefrac.study.execution._work import Progress, Work
-from fefrac.study.stages import _fracture as _fracture_stage
-from fefrac.study.stages import _growth as _growth_stage
-from fefrac.study.stages import _initiation as _initiation_stage
-from fefrac.study.stages import _inspection as _inspection_stage
-from fefrac.study.stages import _load_cases as _load_case_stage
-from fefrac.study.stages import _louver as _louver_stage
-from fefrac.study.stages import _path as _path_stage
-from fefrac.study.stages import _scatter as _scatter_stage
-from fefrac.study.stages import _sensitivity as _sensitivity_stage
-from fefrac.study.stages import _table as _table_stage
-from fefrac.study.stages import _tmf as _tmf_stage
-from fefrac.study.sweep import _cases as _sweep_stage
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.sweep._cases import checked_cases, swept
 
-# Each has check(setup), which solves nothing, and run(setup, work, result so far) -> result.
-# Both do nothing when the study does not ask for the stage.
-_STAGES = (
-    _louver_stage,
-    _path_stage,
-    _fracture_stage,
-    _table_stage,
-    _load_case_stage,
-    _tmf_stage,
-    _growth_stage,
-    _initiation_stage,
-    _inspection_stage,
-    _sensitivity_stage,
-    _scatter_stage,
-)
+
+def _study(study: Study | StrPath) -> Study:
+    return study if isinstance(study, Study) else load_study(study)
 
 
 def checked(study: Study | StrPath) -> Setup:
     """Every check that needs no solve."""
-    if not isinstance(study, Study):
-        study = load_study(study)
-    with in_file(study._file):
-        setup = Setup(study)
-        for stage in (*_STAGES, _sweep_stage):
-            stage.check(setup)
-        setup.check_source()
+    setup = checked_alone(_study(study))
+    if setup.given.sweep:
+        checked_cases(setup)
     return setup
-
-
-def _blank(setup: Setup) -> Result:
-    return Result(
-        study=setup.given,
-        reference_stress=setup.stress
-        if setup.needs_load and setup.study.load == setup.given.load
-        else None,
-        handbook=setup.comparison,
-    )
-
-
-def _with_notes(result: Result, setup: Setup) -> Result:
-    notes = setup.notes
-    return replace(result, warnings=tuple(notes.warnings), assumptions=tuple(notes.assumptions))
-
-
-def run_stages(setup: Setup, work: Work) -> Result:
-    """The study's stages; or with a sweep, its cases instead."""
-    result = _blank(setup)
-    with in_file(setup.given._file):
-        for stage in (_sweep_stage,) if setup.study.sweep else _STAGES:
-            result = stage.run(setup, work, result)
-        if not setup.study.sweep:
-            account_for_keys(setup)
-    return _with_notes(result, setup)
 
 
 def check(study: Study | StrPath) -> Result:
     """Validate a study without solving. The result holds only the input and the notes so far."""
     setup = checked(study)
-    return _with_notes(replace(_blank(setup), _sketch=sketch_of(setup)), setup)
+    sketch = sketch_of(setup)
+    return replace(blank_result(setup), _sketch=sketch)
 
 
 def run(
@@ -92,15 +41,21 @@ def run(
     progress: Progress | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
+    stages: Sequence[Stage] = (),
 ) -> Result:
-    """Run a study, or the study file at a path.
+    """Run a study, or the study file at a path; and then any `stages` of the user's own.
 
     With `cache`, solves are kept on disk by their input. `progress(label, done, total)` is called
     as they finish. They run in `workers` local processes, or on the Dask `scheduler`.
     """
-    setup, work = checked(study), Work(cache, progress, workers, scheduler)
+    setup = checked_alone(_study(study), stages)
+    cases = checked_cases(setup) if setup.given.sweep else None
+    work = Work(cache, progress, workers, scheduler)
     try:
-        result = run_stages(setup, work)
+        if cases:
+            result = swept(setup, cases, work, tuple(stages))
+        else:
+            result, setup = result_of(setup, work, stages)
         return replace(result, solves=work.solved, _sketch=sketch_of(setup))
     finally:
         work.finish()

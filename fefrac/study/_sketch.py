@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fefrac.fe._placed_loads import surface_forces
-from fefrac.geometry._own_body import OwnBody
 from fefrac.geometry._section import CRACKS
 from fefrac.loading._load import ON_PARTS
-from fefrac.study._setup import Setup
+from fefrac.study.inputs._setup import Setup
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,32 +31,30 @@ class Sketch:
 
 def sketch_of(setup: Setup) -> Sketch | None:
     """None but for the user's own plane outline or mesh."""
-    body, load = setup.body, setup.study.load
-    if not (isinstance(body, OwnBody) and body.plane_state and setup.uses_fe):
+    body, parts, load = setup.body, setup.parts, setup.study.load
+    if not (body and parts and body.plane_state and setup.uses_fe):
         return None
     stage = setup.study.fracture
     mesh = setup.mesh_near(max(stage.sizes) if stage else setup.first_size, 3)
-    points, held = mesh.points / body._metres, np.zeros(mesh.points.shape, bool)
+    points, held = mesh.points / parts.metres, np.zeros(mesh.points.shape, bool)
     if mesh.symmetric:
         held[mesh.nodes("ligament")] = setup.problem.loads(mesh).held[mesh.nodes("ligament")]
-    for support in body.supports:
-        held[body.parts.select(mesh, support)[0]] |= ["x" in support.fix, "y" in support.fix]
+    for support in parts.supports:
+        held[parts.select(mesh, support)[0]] |= ["x" in support.fix, "y" in support.fix]
     forces = {}
     for key in ON_PARTS:
         for index, part in enumerate(getattr(load, key) or ()):
             if key == "displacements":
-                held[body.parts.select(mesh, part)[0]] |= [part.x is not None, part.y is not None]
+                held[parts.select(mesh, part)[0]] |= [part.x is not None, part.y is not None]
             else:
-                forces[f"{key}[{index}]"] = surface_forces(
-                    body.parts, mesh, part, pin=key == "pins"
-                )
+                forces[f"{key}[{index}]"] = surface_forces(parts, mesh, part, pin=key == "pins")
 
     def lines(cracked: bool) -> np.ndarray:
         faces = [each for name, each in mesh.faces.items() if (name in CRACKS) == cracked]
         return np.vstack(faces)[:, [0, 2, 1]]
 
     return Sketch(
-        body.unit,
+        parts.unit,
         points,
         mesh.cells[:, :3],
         mesh.cell_thickness,

@@ -9,6 +9,7 @@ from fefrac import geometry as bodies
 from fefrac._schema import Length, Model, Number, PositiveNumber, given_keys
 from fefrac.errors import InputError
 from fefrac.factors import ConstantFactor, TabulatedFactor
+from fefrac.geometry._body import as_body
 from fefrac.life import Growth, Initiation, Inspection, Sensitivity, Tracking
 from fefrac.life.scatter._scatter import Scatter
 from fefrac.life.tmf import Tmf
@@ -111,7 +112,9 @@ class Study(Model):
     def _asks_for_something(self) -> Self:
         if not given_keys(self, "fracture", "table", "growth", "initiation", "combustor", "tmf"):
             raise InputError("the study asks for nothing; add a stage, such as [fracture]")
-        if self.fracture and not self.fracture.sizes and self.geometry.type != "mesh":
+        body = as_body(self.geometry)
+        own_size = body and body.parts and body.parts.own_size
+        if self.fracture and not self.fracture.sizes and not own_size:
             raise InputError("this key is required; add it", "fracture.sizes")
         return self
 

@@ -10,12 +10,12 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from GONE import life_problem
 from scipy.optimize import brentq
 
 import fefrac
 from fefrac.materials import Nasgro
 from fefrac.study._running import checked
-from fefrac.study.stages._growth import life_problem
 
 AA7050_FILES = Path(__file__).parents[3] / "shared" / "data" / "aa7050"
 SI = {"rate_unit": "m", "K_unit": "MPa√m"}

@@ -207,8 +207,9 @@ def test_arrest_on_the_way_and_the_cycle_limit(life, paris):
 
 @pytest.mark.parametrize("way", [{}, {"every_cycle": True}])
 def test_a_steady_K_raises_the_ratio(way):
+    from GONE import life_problem
+
     from fefrac.study._running import checked
-    from fefrac.study.stages._growth import life_problem
 
     def cycles(spectrum, steady):
         growth = {"initial": 1e-3, "law": WALKER} | way

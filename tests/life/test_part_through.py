@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from GONE import life_problem
 from scipy.integrate import solve_ivp
 
 import fefrac
 from fefrac.factors import ShapeTable
 from fefrac.study._running import checked
-from fefrac.study.stages._growth import life_problem
 
 PLATE = {
     "type": "surface-crack",

@@ -57,7 +57,7 @@ def test_every_sampled_life_is_the_closed_form(life, method, samples):
     }
     scatter |= {"rate": lognormal(1, 0.2), "constants": constants, "correlation": -0.9}
     result = life(scatter=scatter | {"method": method, "samples": samples}).scatter
-    x = result._draws
+    x = result.draws
     exact = paris_life(
         x["initial"], x["toughness"], 100 * x["load"], x["law.C"] * x["rate"], x["law.n"]
     )
@@ -98,7 +98,7 @@ def test_inspections_against_the_closed_form(life, method):
     inspections = {"interval": 1e5, "detection": {"a50": "3 mm", "a90": "8 mm"}}
     scatter = {"rate": lognormal(1, 0.3), "samples": 30, "cycles": [5e5], "method": method}
     result = life(scatter=scatter | {"inspections": inspections}).scatter
-    rate, times = result._draws["rate"][:, None], np.arange(1, 5) * 1e5
+    rate, times = result.draws["rate"][:, None], np.arange(1, 5) * 1e5
     a = (1e-3**-0.5 - times * rate * 2e-11 * 1e6 * np.pi**1.5 / 2) ** -2.0
     found = stats.lognorm(np.log(8 / 3) / stats.norm.ppf(0.9), scale=3e-3).cdf(a)
     lives = paris_life() / rate
@@ -129,7 +129,7 @@ def test_quadrature_follows_the_growth_stage_under_a_spectrum(life, plate, extra
 def test_arrest_and_flaws_that_are_already_critical(life, paris):
     scatter = {"initial": lognormal(3e-3, 1.5), "cycles": [1, 1e12]}
     result = life({"law": paris | {"threshold": 5.0}}, scatter=scatter)
-    flaws, (at_once, ever) = result.scatter._draws["initial"], result.scatter.failure
+    flaws, (at_once, ever) = result.scatter.draws["initial"], result.scatter.failure
     assert at_once.probability.value == pytest.approx(np.mean(flaws >= 0.09 / np.pi), abs=1e-4)
     assert ever.probability.value == np.mean(flaws >= 0.0025 / np.pi) < 0.9
     assert result.scatter.mean is None and result.scatter.quantiles[-1].cycles.value is None
@@ -152,7 +152,7 @@ def test_a_part_through_crack_is_followed(life):
         "factors": "handbook",
     }
     result = life(geometry=body, scatter={"rate": lognormal(1, 0.3), "samples": 10})
-    assert result.scatter.lives * result.scatter._draws["rate"] == pytest.approx(
+    assert result.scatter.lives * result.scatter.draws["rate"] == pytest.approx(
         result.growth.cycles, rel=0.01
     )
 
@@ -166,7 +166,7 @@ def test_the_finite_element_table_reaches_the_smallest_flaw(life, plate):
     tables = {"geometry": plate("edge-crack"), "material": {"modulus": 2e5, "toughness": 200.0}}
     scatter = {"initial": lognormal(0.1, 0.3), "samples": 100}
     result = life({"initial": 0.1}, table={"tolerance": 0.02}, scatter=scatter, **tables)
-    assert result.factor.size_range[0] < result.scatter._draws["initial"].min() < 0.07
+    assert result.factor.size_range[0] < result.scatter.draws["initial"].min() < 0.07
 
 
 @pytest.mark.parametrize(

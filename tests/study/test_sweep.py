@@ -13,7 +13,7 @@ import fefrac
 from fefrac import InputError
 from fefrac._schema import Model
 from fefrac.materials import RateFunction
-from fefrac.study._changes import _opened, changed
+from fefrac.study.keys._changes import _opened, changed
 from fefrac.study.stages import _fracture as _fracture_stage
 from fefrac.study.sweep._factors import factor_fits
 

@@ -13,7 +13,7 @@ from fefrac.fe._conditions import crack_faces
 from fefrac.fe._elasticity import solve as solve_fields
 from fefrac.fracture.integrals._interaction import interaction_integrals
 from fefrac.fracture.integrals._methods import displacement_K
-from fefrac.study._setup import Setup
+from fefrac.study.inputs._setup import Setup
 
 STEEL = {"modulus": 2e5, "poisson": 0.3}
 WIDE = {"type": "centre-crack", "width": 1.0, "length": 3.0, "thickness": 0.01}
@@ -71,7 +71,7 @@ def test_against_a_direct_solve(name, plate, root, agrees):
     }[name]
     weights, a = fefrac.weight_function(study), 5.3e-3
     x = np.linspace(0, a, 300)
-    problem, values, direct = Setup(study).problem, [], []
+    problem, values, direct = Setup.of(study).problem, [], []
     mesh = problem.mesh(a, 4)
     for terms in ([1, 0], [-0.5, 0, 1], [1, -0.5, 0.2, 0.5]):
         values.append(weights.K(a, x, np.polyval(terms, x / a)))

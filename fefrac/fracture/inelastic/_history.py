@@ -12,8 +12,9 @@ from fefrac.fe._elasticity import shifted_field
 from fefrac.fe._history import Schedule, Stalled, Trace, follow
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._stepping import Instant, PlaneModel, Step
+from fefrac.fracture._fracture_result import FractureResult
 from fefrac.fracture._refinement import Problem, estimated_error
-from fefrac.fracture._results import Field, FractureResult, Frame, Loop, Profile, StepError
+from fefrac.fracture._results import Field, Frame, Loop, Profile, StepError
 from fefrac.fracture.inelastic._work_density import potential, range_J
 from fefrac.fracture.integrals._methods import MOVED_ZONE, plateau, station_lengths
 from fefrac.fracture.integrals._openings import face_motion, intercept_ctod, opening_point

@@ -6,7 +6,7 @@ crack plane, energies and openings are doubled.
 
 import numpy as np
 
-from fefrac.fe._conditions import crack_faces
+from fefrac.fe._conditions import Pressure, crack_tractions
 from fefrac.fe._elasticity import Solution
 from fefrac.fe._quadrature import Cells, Faces
 from fefrac.fracture.integrals._openings import face_motion
@@ -69,9 +69,10 @@ def _surface_forces(faces: Faces, traction: np.ndarray, displacement: np.ndarray
     return -faces.loads(work, len(displacement))
 
 
-def crack_face_forces(mesh: CrackedMesh, pressure: float, displacement: np.ndarray) -> np.ndarray:
-    faces, inward = crack_faces(mesh)
-    return _surface_forces(faces, pressure * inward, displacement[: len(mesh.points)])
+def crack_face_forces(
+    mesh: CrackedMesh, pressure: Pressure, displacement: np.ndarray
+) -> np.ndarray:
+    return _surface_forces(*crack_tractions(mesh, pressure), displacement[: len(mesh.points)])
 
 
 def end_tractions(solution: Solution) -> tuple[Faces, np.ndarray] | None:
@@ -120,8 +121,9 @@ def elastic_forces(solution: Solution) -> np.ndarray:
     forces = configurational_forces(
         cells, gradient, law.stress(gradient), law.energy(gradient), source, len(mesh.points)
     )
-    if loads.crack_pressure:
-        forces += crack_face_forces(mesh, loads.crack_pressure, solution.displacement)
+    pressures: list[Pressure | None] = [loads.crack_pressure, loads.face_stress]
+    for pressure in filter(None, pressures):
+        forces += crack_face_forces(mesh, pressure, solution.displacement)
     if ends := end_tractions(solution):
         forces += _surface_forces(*ends, solution.displacement)
     return forces

@@ -116,3 +116,7 @@ def past_slot(louver: Louver, points: np.ndarray) -> np.ndarray:
     """How far the cooling film has run, at points on the hot side."""
     on_next_panel = points[..., 0] > louver.radius + louver.thickness + louver.gap / 2
     return points[..., 1] + np.where(on_next_panel, -lip_end(louver), louver.panel / 2)
+
+
+def as_louver(geometry: object) -> Louver | None:
+    return geometry if isinstance(geometry, Louver) else None

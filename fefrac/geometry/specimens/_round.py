@@ -61,6 +61,9 @@ class Tube(_Round):
             raise InputError(f"a projected half length is at most {in_mm(self.outer_diameter / 2)}")
         return self._radius * math.asin(2 * projected / self.outer_diameter)
 
+    def true_size(self, stated: float) -> float:
+        return self.arc_size(stated) if self.measure == "projected" else stated
+
     def projected_size(self, a: float) -> float | None:
         """The inverse of `arc_size`; None once the tips have passed out of sight."""
         angle = a / self._radius
@@ -80,6 +83,7 @@ class Tube(_Round):
             area=math.tau * self._radius * self.thickness,
             gauge_length=self.length,
             clamped=self.ends == "clamped",
+            front_length=2 * self.thickness,
             bending=lambda points: 2 * points[..., 2] / self.outer_diameter,
         )
 

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from dataclasses import replace
 from typing import ClassVar, Literal, Self
 
 import numpy as np
@@ -67,6 +68,7 @@ class Strip(Gripped, Plate):
             gauge_length=self.length,
             clamped=self.ends == "clamped",
             bending=self._bending_shape,
+            front_length=self._cracks * self.thickness,
             two_sided=self._cracks == 2,
         )
 
@@ -147,6 +149,10 @@ class CentreCrack(_CentreCracked):
 
     type: Literal["centre-crack"] = "centre-crack"
     _cracks = 2
+
+    @property
+    def grips(self) -> Grips:
+        return replace(super().grips, open_width=self.width)
 
 
 class _Holed(_CentreCracked):

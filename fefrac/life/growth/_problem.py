@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 from scipy.optimize import brentq
@@ -32,6 +32,7 @@ class LifeProblem:
     cycles: LoadSequence
     growth: Growth
     progress: Callable[[str, int, int], None] = field(default=_silent)
+    in_step: Literal["blocks", "history"] | None = None
 
     def levels(self, notes: Notes | None = None) -> np.ndarray:
         levels = levels_of(self.cycles)
@@ -41,13 +42,7 @@ class LifeProblem:
 
     def scaled(self, factor: float) -> Self:
         """Under `factor` times the load. Steady loads stay as they are."""
-        crack = self.crack
-        return replace(
-            self,
-            crack=replace(
-                crack, stress=crack.stress * factor, load_factor=crack.load_factor * factor
-            ),
-        )
+        return replace(self, crack=self.crack.scaled(factor))
 
     def doubted(self, doubt: float) -> Self:
         """With K moved up (1) or down (−1) by its own error."""
@@ -60,7 +55,7 @@ class LifeProblem:
     def starting_at(self, a: float) -> Self:
         return replace(self, growth=self.growth.model_copy(update={"initial": a}))
 
-    def _end(self, crack: Crack, start: float) -> tuple[float, Stop]:
+    def end(self, crack: Crack, start: float) -> tuple[float, Stop]:
         final = self.growth.final
         end = math.inf if isinstance(crack.factor, ShapeFactor) else crack.factor.size_range[1]
         if final is not None and final <= end * (1 + 1e-9):
@@ -77,7 +72,7 @@ class LifeProblem:
 
     def path(self) -> Path:
         crack, growth, levels = self.crack, self.growth, self.levels()
-        end, stop = self._end(crack, growth.initial)
+        end, stop = self.end(crack, growth.initial)
         plain = not (growth.interaction or growth.sustained or growth.every_cycle)
         two_tips = isinstance(crack.factor, ShapeFactor)
         if plain and not two_tips and levels.shape[1] <= _MOST_BLOCKS_BY_CELLS:
@@ -94,7 +89,7 @@ class LifeProblem:
             # A `final` inside the wall is a depth, which the through crack no longer has.
             if through and end > crack.depth:
                 march.break_through(through[0])
-                end, stop = self._end(*through)
+                end, stop = self.end(*through)
                 path = path.then(march.follow(end, stop, self._reporter(through[0], end)))
         critical = path.first_weaker_than(path.peak(levels))
         return replace(path, critical=critical[0] if critical else None)

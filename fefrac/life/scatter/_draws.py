@@ -2,6 +2,7 @@
 
 import zlib
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -93,18 +94,22 @@ def _check_constants(law: RateLaw, constants: dict[str, np.ndarray]) -> None:
                 raise InputError(problem, f"constants.{key}") from None
 
 
+def _stream(scatter: Scatter, name: str) -> np.random.Generator:
+    return np.random.default_rng([scatter.seed, zlib.crc32(name.encode())])
+
+
+def drawn_values(scatter: Scatter, key: str, count: int) -> np.ndarray:
+    return getattr(scatter, key)._at(_stream(scatter, key).standard_normal(count), positive=True)
+
+
 def draw(scatter: Scatter, count: int, law: RateLaw, notes: Notes) -> dict[str, np.ndarray]:
     """Each scattered quantity, from a stream of its own: adding one changes no other."""
-
-    def stream(name: str) -> np.random.Generator:
-        return np.random.default_rng([scatter.seed, zlib.crc32(name.encode())])
-
-    drawn = {}
+    stream, drawn = partial(_stream, scatter), {}
     for key in given_keys(scatter, "initial", "toughness", "load", "rate", "threshold"):
         distribution = getattr(scatter, key)
         if (removed := distribution._share_below_zero) > 1e-4:
             notes.assume(f"scatter.{key} is cut off at zero, which removes {removed:.2%} of it.")
-        drawn[key] = distribution._at(stream(key).standard_normal(count), positive=True)
+        drawn[key] = drawn_values(scatter, key, count)
         if not 0 < drawn[key].min() <= drawn[key].max() < np.inf:
             raise InputError("must give only finite values above zero", key)
     kinds, constants = _kinds_of_constants(law), {}

@@ -8,6 +8,7 @@ from typing import get_args
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from fefrac.factors._driving_force import DrivingForce
 from fefrac.life.growth._growth import Stop
 from fefrac.life.growth._integration import extreme_blocks
 from fefrac.life.growth._problem import LifeProblem
@@ -114,11 +115,9 @@ def _growth(
     def direct(part: Draws, a: np.ndarray) -> np.ndarray:
         keys = {k: v[:, None, None].view(_PerSample) for k, v in part.constants.items()}
         K = crack.factor.K(a, crack.stress) * part.load[:, None]
-        return _per_pass(crack.law.model_copy(update=keys), K, crack.steady(a), a, blocks)
+        return _per_pass(crack.law.model_copy(update=keys), K, crack.steady_K(a), a, blocks)
 
-    plain = (
-        K_grid.min() > 0 and not crack.steady(grid).any() and draws.constants.keys() <= {"C", "Kc"}
-    )
+    plain = K_grid.min() > 0 and not crack.steady and draws.constants.keys() <= {"C", "Kc"}
     if blocks.shape[1] <= _FEW_BLOCKS or not plain:
         return direct
     axes = [
@@ -162,9 +161,9 @@ def _ends(
 ) -> Callable[[Draws], tuple[np.ndarray, np.ndarray]]:
     """The size at which each sample first fails under the spectrum's peak, and how."""
     crack, levels = problem.crack, extreme_blocks(problem.levels())
-    K, steady = crack.factor.K(grid, crack.stress), crack.steady(grid)
+    K, steady = crack.factor.K(grid, crack.stress), crack.steady_K(grid)
     peak = (K[:, None] * levels[:2].ravel()).max(axis=1)
-    others = replace(crack, steady=np.zeros_like).utilisation(grid, levels)[1:].max(axis=2)
+    others = replace(crack, steady=DrivingForce()).utilisation(grid, levels)[1:].max(axis=2)
     other, other_stop = (
         others.max(axis=0),
         np.array([STOPS.index("net-section"), STOPS.index("out-of-range")])[others.argmax(axis=0)],
@@ -188,7 +187,7 @@ def _ends(
 def by_quadrature(problem: LifeProblem, scatter: Scatter, draws: Draws) -> Iterator[Lives]:
     """N = ∫ da / (mean rate of a pass) by the midpoint rule, for a chunk of samples at a time."""
     smallest = float(draws.initial.min())
-    last, stop = problem._end(problem.crack, problem.crack.factor.size_range[0])
+    last, stop = problem.end(problem.crack, problem.crack.factor.size_range[0])
     grid = np.geomspace(min(smallest, last), last, _GRID).clip(max=last)
     growth, ends = _growth(problem, draws, grid), _ends(problem, grid, stop)
     for start in range(0, len(draws), _CHUNK):

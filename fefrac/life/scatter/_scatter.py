@@ -189,3 +189,20 @@ class ScatterResult:
     def lives(self) -> np.ndarray:
         """Each sample's life in cycles; infinite if it does not fail."""
         return self._lives
+
+
+def method_and_count(scatter: Scatter, simple: bool) -> tuple[str, int]:
+    """Quadrature needs a `simple` life: one size, and a rate that follows from it alone."""
+    method = scatter.method or ("quadrature" if simple else "follow")
+    if method == "quadrature" and not simple:
+        raise InputError(
+            "cannot hold interaction, holds, a temperature history, separate spectra or a "
+            "part-through crack; use follow",
+            "scatter.method",
+        )
+    count = scatter.samples or {"quadrature": 10_000, "follow": 200}[method]
+    if method == "follow" and count > MOST_FOLLOWED:
+        raise InputError(
+            f"must be at most {MOST_FOLLOWED:,} when each life is followed", "scatter.samples"
+        )
+    return method, count

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -89,3 +89,18 @@ class SensitivityResult:
     measure: str
     baseline: VariationResult
     variations: tuple[VariationResult, ...]
+
+
+def compared(cases: Sequence[tuple[Any, ...]], in_flights: bool) -> SensitivityResult:
+    """Each case's lives over the first's.
+
+    A case is its name; a pass's cycles, flights and repeats; its lives in passes; and their stop.
+    """
+    found = []
+    first: dict[str, float] = {}
+    for name, length, flights, repeats, passes, stop in cases:
+        lives = {key: n * ((in_flights and flights) or repeats) for key, n in passes.items()}
+        first = first or lives
+        ratios = {key: LifeRatio.of(life, first[key]) for key, life in lives.items()}
+        found.append(VariationResult(name=name, cycles=length, stop=stop, **ratios))
+    return SensitivityResult("flights" if in_flights else "passes", found[0], tuple(found[1:]))

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from fefrac._files import readable
-from fefrac.study._changes import changed, leaves
 from fefrac.study._study import Study
+from fefrac.study.keys._changes import changed, leaves
 from fefrac.tabular._source import file_and_sheet
 
 

@@ -1,10 +1,8 @@
 """The fracture stage with plasticity, creep or contact."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -13,35 +11,31 @@ from fefrac._notes import Notes
 from fefrac._quantities import in_mm
 from fefrac._schema import given_keys
 from fefrac.errors import InputError
-from fefrac.fe._history import SETTLED, watching_steps
+from fefrac.fe._history import watching_steps
 from fefrac.fracture import FractureResult
 from fefrac.fracture._analysis import analyse
 from fefrac.fracture._extremes import at, at_peak
-from fefrac.fracture.inelastic._fully_plastic import PowerLawCrack, mises_share, power_law_crack
+from fefrac.fracture._reviews import (
+    review_strains,
+    reviewed_history,
+)
+from fefrac.fracture.inelastic._estimates import Estimate
+from fefrac.fracture.inelastic._fully_plastic import power_law_crack
 from fefrac.fracture.inelastic._history import Cyclic, LoadedSpecimen, analyse_history, parabola_J
-from fefrac.fracture.inelastic._hrr import hrr_field
 from fefrac.loading._load_history import LoadHistory
 from fefrac.materials._constitutive import Behaviour
-from fefrac.materials._inelastic import creep_constants
-from fefrac.study._setup import Setup
-from fefrac.study._small_strain import LARGEST_DISTORTION, review_strains, warn_large_strain
 from fefrac.study._study import Fracture
-from fefrac.study._thermal import required, review_fields, review_range
 from fefrac.study.execution._work import Work
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._thermal import required, review_fields, review_range
 
 DEFAULT_TOLERANCE = 0.01
 _POWER_LAWS = {"fully-plastic": "ramberg_osgood", "steady-creep": "creep"}
-_AGREEMENT = 0.05
 _NOT_A_BOUND = (
     "An inelastic error is an indication, not a bound: it is the change with the mesh, or the gap "
     "to the local compliance method. The load steps and the choice of domain are assumed to add "
     "nothing. K is √(E′J), which is a stress intensity only in small-scale yielding."
 )
-
-
-def is_inelastic(setup: Setup) -> bool:
-    stage = setup.study.fracture
-    return stage is not None and (stage.behaviour != "elastic" or bool(stage.contact))
 
 
 def _specimen(setup: Setup) -> LoadedSpecimen:
@@ -109,32 +103,6 @@ def check_inelastic(setup: Setup) -> None:
         _specimen(setup)
 
 
-def _reviewed(
-    point: FractureResult, tolerance: float, compliance: str, notes: Notes
-) -> FractureResult:
-    """With its warnings, and an error no less than what the two methods leave open."""
-    place, J = f"At a = {in_mm(point.a)}", abs(point.J or 0)
-    if (point.error or 0) > tolerance:
-        notes.warn(f"{place} the finest mesh misses the tolerance; see error.")
-    if (point.loop_change or 0) >= SETTLED:
-        notes.warn(
-            f"{place} the loop has not settled: its stresses still change "
-            f"by {point.loop_change:.1%} a cycle. Allow more cycles."
-        )
-    if point.J_compliance is None or not J:
-        return point
-    if (gap := abs(abs(point.J_compliance) / J - 1)) > _AGREEMENT:
-        cause = "take more steps" if point.delta_J is None else "they start from different instants"
-        if compliance == "parabola":
-            cause = "the parabola makes J proportional to a, which it need not be"
-        notes.warn(
-            f"{place}, {'J' if point.delta_J is None else 'ΔJ'} by compliance does not confirm "
-            f"the domain integral: they differ by {gap:.0%}; {cause}."
-        )
-    spread = math.sqrt(1 + gap) - 1 if compliance == "local" else 0.0
-    return replace(point, error=max(point.error or 0, spread))
-
-
 def solve_histories(
     case: Cyclic,
     sizes: Sequence[float],
@@ -165,56 +133,7 @@ def solve_histories(
         ]
     review_strains(points, notes)
     notes.assume(_NOT_A_BOUND)
-    return [_reviewed(point, tolerance, compliance, notes) for point in points]
-
-
-def _reference_loads(setup: Setup, crack: PowerLawCrack, stress: float) -> dict[str, Any]:
-    """Each h₁ with its P₀ in MN, for σ₀ = `stress`."""
-    assert setup.body
-    grips = None if setup.study.load.bending else setup.body.grips
-    force = grips and abs(setup.tension) * grips.area
-    if crack.h1 is not None:
-        plane_strain = ", times 2/√3" * (setup.elastic.state == "plane-strain")
-        setup.notes.assume(
-            f"h1 is on P₀ = the plane-stress limit load of the net section{plane_strain}."
-            + f" h1_epri is on EPRI NP-1931's {crack.epri}, with c the ligament." * bool(crack.epri)
-        )
-    loads = {"P0": crack.net_stress, "P0_epri": crack.epri_stress}
-    return {"h1": crack.h1, "h1_epri": crack.h1_epri} | {
-        key: force * stress / own for key, own in loads.items() if force and own
-    }
-
-
-def _from_power_law(setup: Setup, elastic: FractureResult, crack: PowerLawCrack) -> FractureResult:
-    """The elastic result, with the power law's J added to it or with its C*."""
-    assert setup.study.fracture and setup.body and elastic.J is not None
-    T, state = np.array(setup.material.temperature), setup.elastic.state
-    gross, a = mises_share(state) * abs(setup.stress), elastic.a
-    point = replace(
-        elastic, plastic_factor=crack.factor, error=max(crack.error, elastic.error or 0)
-    )
-    if setup.study.fracture.behaviour == "steady-creep":
-        rate, unit, n = creep_constants(required(setup.material, "creep", ""), T)
-        C_star = float(crack.factor * gross * rate * (gross / unit) ** n * a)
-        if C_star:  # Riedel and Rice, ASTM STP 700 (1980)
-            setup.notes.assume(
-                f"At a = {in_mm(a)} creep is assumed to be steady, which takes longer than about "
-                f"J/[(n + 1) C*] = {elastic.J / (crack.n + 1) / C_star / 3600:.3g} h."
-            )
-        return replace(point, C_star=C_star, **_reference_loads(setup, crack, float(unit)))
-    law = required(setup.material, "ramberg_osgood", "")
-    stress = float(evaluate(law.stress, T))
-    strain = float(evaluate(law.alpha, T)) * stress / setup.elastic.modulus
-    J = elastic.J + crack.factor * gross * strain * (gross / stress) ** crack.n * a
-    d_n = hrr_field(crack.n, state == "plane-stress").opening * strain ** (1 / crack.n)
-    nominal = strain * (gross / stress) ** crack.n
-    if nominal > LARGEST_DISTORTION:
-        warn_large_strain(setup.notes, a, f"the gross plastic strain is {nominal:.0%}")
-    elif d_n * J / stress > 2 * LARGEST_DISTORTION * setup.body.ligament(np.array(a)):
-        warn_large_strain(setup.notes, a, f"the tip opens by {in_mm(d_n * J / stress)}")
-    values = dict.fromkeys(("J_domains", "J_compliance", "J_displacement"))
-    values |= _reference_loads(setup, crack, stress)
-    return replace(point, J=J, d_n=d_n, ctod=d_n * J / stress, **values)  # type: ignore[arg-type]
+    return [reviewed_history(point, tolerance, compliance, notes) for point in points]
 
 
 def _through_the_heating(setup: Setup, case: LoadedSpecimen, work: Work) -> LoadedSpecimen:
@@ -256,7 +175,9 @@ def run_inelastic(setup: Setup, work: Work) -> list[FractureResult]:
                 setup.notes.warn(
                     f"At a = {in_mm(a)} the finest mesh misses the tolerance; see error."
                 )
-        return list(map(partial(_from_power_law, setup), elastic, cracks))
+        estimate = Estimate(setup.problem, material.temperature, setup.notes)
+        summed = estimate.creeping if key == "creep" else estimate.yielding
+        return list(map(partial(summed, required(material, key, "")), elastic, cracks))
     case = _specimen(setup)
     if setup.problem.varies:
         case = _through_the_heating(setup, case, work)

@@ -1,22 +1,22 @@
 """The initiation stage: the life to a first crack, and the total with growth."""
 
 from dataclasses import replace
+from typing import Any
 
 from fefrac._places import at_key
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
-from fefrac.study._notch_setup import notch_of
-from fefrac.study._result import Result
-from fefrac.study._setup import Setup
-from fefrac.study._spectra import check_spectrum
-from fefrac.study.execution._work import Work
-from fefrac.study.stages._growth import study_sequence
+from fefrac.life.growth._growth import GrowthResult
+from fefrac.loading._sequence import LoadSequence
+from fefrac.study._stage import Stage
+from fefrac.study.inputs._notch import notch_of
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._spectra import check_spectrum
 
 
-def check(setup: Setup) -> None:
+def _check(setup: Setup) -> None:
     table, spectrum = setup.study.initiation, setup.study.spectrum
-    if table is None:
-        return
+    assert table
     if spectrum is None:
         raise InputError("is needed for initiation; add it, as in ratio = -1", "spectrum")
     notch_of(setup, solve=False)
@@ -36,12 +36,15 @@ def check(setup: Setup) -> None:
         )
 
 
-def run(setup: Setup, work: Work, result: Result) -> Result:
-    if setup.study.initiation is None:
-        return result
-    found = notch_of(setup).initiate(study_sequence(setup, result.factor, work), setup.notes)
+def _run(
+    setup: Setup, sequence: LoadSequence, growth: GrowthResult | None = None
+) -> dict[str, Any]:
+    found = notch_of(setup).initiate(sequence, setup.notes)
     for measure in ("cycles", "passes", "flights"):
-        first, second = getattr(found, measure), getattr(result.growth, measure, None)
+        first, second = getattr(found, measure), getattr(growth, measure, None)
         if first is not None and second is not None:
             found = replace(found, **{f"total_{measure}": first + second})
-    return replace(result, initiation=found)
+    return {"initiation": found}
+
+
+INITIATION = Stage(("initiation",), _run, lambda study: study.initiation, _check)

@@ -1,18 +1,21 @@
 """The inspection stage: the growth stage's model, cut down to what its level allows."""
 
 from dataclasses import replace
+from typing import Any
 
 from fefrac._places import at_key
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
 from fefrac.life import Growth, Inspection
+from fefrac.life.growth._problem import LifeProblem
 from fefrac.life.usage._inspection import LARGEST_TOUGHNESS_GAIN, inspect
 from fefrac.materials import Paris
-from fefrac.study._result import Result
-from fefrac.study._setup import Setup
-from fefrac.study._toughness import NO_EFFECT, thickness_gain
+from fefrac.study._stage import Stage
 from fefrac.study.execution._work import Work
-from fefrac.study.stages._growth import crack_of, life_problem, resolved
+from fefrac.study.inputs._life import crack_of, resolved
+from fefrac.study.inputs._loads import Loads
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._toughness import NO_EFFECT, thickness_gain
 
 
 def _toughness(setup: Setup, table: Inspection) -> float:
@@ -48,10 +51,9 @@ def _growth(setup: Setup, table: Inspection) -> Growth:
     return growth.model_copy(update=changes | {"initial": table.detectable or growth.initial})
 
 
-def check(setup: Setup) -> None:
+def _check(setup: Setup) -> None:
     table, growth = setup.study.inspection, setup.study.growth
-    if table is None:
-        return
+    assert table
     if growth is None:
         raise InputError("is needed for an inspection plan; add it, with initial and law", "growth")
     resolved(setup, _growth(setup, table), _toughness(setup, table))
@@ -61,7 +63,7 @@ def check(setup: Setup) -> None:
     with at_key("inspection.detectable"):
         setup.check_size(table.detectable)
         smallest = (setup.study.table and setup.study.table.smallest) or growth.initial
-        if setup.uses_fe and table.detectable < smallest:
+        if (setup.uses_fe or setup.study.load_case) and table.detectable < smallest:
             raise InputError(
                 f"is below the factor table; set table.smallest to {in_mm(table.detectable)}"
             )
@@ -69,14 +71,13 @@ def check(setup: Setup) -> None:
             raise InputError(f"must be below growth.final ({in_mm(growth.final)})")
 
 
-def run(setup: Setup, work: Work, result: Result) -> Result:
+def _run(setup: Setup, work: Work, loads: Loads, life: LifeProblem) -> dict[str, Any]:
     table = setup.study.inspection
-    if table is None or result.factor is None:
-        return result
-    crack, growth = crack_of(
-        setup, result.factor, _growth(setup, table), work, _toughness(setup, table)
-    )
+    assert table
+    crack, growth = crack_of(setup, loads, _growth(setup, table), work, _toughness(setup, table))
     with at_key("inspection.detectable"):
-        result.factor.beta(growth.initial)
-    problem = replace(life_problem(setup, result.factor, work), crack=crack, growth=growth)
-    return replace(result, inspection=inspect(problem, table, setup.notes))
+        crack.factor.beta(growth.initial)
+    return {"inspection": inspect(replace(life, crack=crack, growth=growth), table, setup.notes)}
+
+
+INSPECTION = Stage(("inspection",), _run, lambda study: study.inspection, _check)

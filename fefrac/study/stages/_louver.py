@@ -2,19 +2,28 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from fefrac._quantities import in_mm
+from fefrac._schema import given_keys
 from fefrac.errors import InputError
 from fefrac.fe._history import SETTLED, watching_steps
-from fefrac.fracture.inelastic._louver import DrivenSheet, analyse_liner, strain_intensity
-from fefrac.geometry import Louver
-from fefrac.geometry.specimens._louver import lip_end
+from fefrac.fracture.inelastic._louver import (
+    DrivenSheet,
+    analyse_liner,
+    strain_intensity,
+    strain_paths,
+)
+from fefrac.geometry.specimens._louver import as_louver, lip_end
 from fefrac.materials._constitutive import Behaviour
 from fefrac.materials._material import ROOM_TEMPERATURE
-from fefrac.study._result import Result
-from fefrac.study._setup import Setup
-from fefrac.study._thermal import conductor_of, expanding, required, review_range
+from fefrac.study._stage import Stage
+from fefrac.study._study import Study
 from fefrac.study.execution._work import Work
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._thermal import conductor_of, expanding, required, review_range
 from fefrac.study.stages._inelastic import DEFAULT_TOLERANCE, check_compliance, solve_histories
 
 _PROPERTIES = ("modulus", "expansion", "conductivity", "specific_heat", "hardening", "creep")
@@ -29,14 +38,18 @@ def _behaviour(setup: Setup) -> Behaviour:
     return replace(elastic, hardening=required(material, "hardening", "the louver"), creep=creep)
 
 
-def check(setup: Setup) -> None:
-    study, louver = setup.study, setup.study.geometry
-    if not isinstance(louver, Louver):
-        if study.combustor:
-            raise InputError('is the load of a louver; set geometry.type = "louver"', "combustor")
-        return
-    if study.combustor is None:
+def check_combustor(study: Study) -> None:
+    """That a louver and its [combustor] come together."""
+    louver = as_louver(study.geometry)
+    if study.combustor and not louver:
+        raise InputError('is the load of a louver; set geometry.type = "louver"', "combustor")
+    if louver and not study.combustor:
         raise InputError("is needed for a louver; see `fefrac new combustor-louver`", "combustor")
+
+
+def _check(setup: Setup) -> None:
+    study, louver = setup.study, as_louver(setup.study.geometry)
+    assert louver and study.combustor
     for key in study.model_fields_set & {"load", "temperature", "history", "table", "growth"}:
         raise InputError("does not apply to a louver, which [combustor] loads; remove it", key)
     _behaviour(setup), conductor_of(setup.material, transient=True)
@@ -44,6 +57,11 @@ def check(setup: Setup) -> None:
         raise InputError(
             f"must lie within {in_mm(lip_end(louver))} of the lip", "combustor.stations"
         )
+    if study.tmf and study.tmf.tests:
+        raise InputError("needs the geometry of the specimen that was tested", "tmf.tests[0]")
+    for key in given_keys(study.tmf, "sizes", "initial", "final") if study.tmf else ():
+        if np.max(getattr(study.tmf, key)) > louver.lip:
+            raise InputError(f"must lie within the lip, {in_mm(louver.lip)}", f"tmf.{key}")
     if study.fracture:
         check_compliance(study.fracture)
         low, high = louver.lip / 100, 0.9 * louver.lip
@@ -53,10 +71,13 @@ def check(setup: Setup) -> None:
                 raise InputError(problem, f"fracture.sizes[{index}]")
 
 
-def run(setup: Setup, work: Work, result: Result) -> Result:
-    louver, load, stage = setup.study.geometry, setup.study.combustor, setup.study.fracture
-    if not (isinstance(louver, Louver) and load):
-        return result
+def _run(setup: Setup, work: Work) -> dict[str, Any]:
+    louver, load, stage = (
+        as_louver(setup.study.geometry),
+        setup.study.combustor,
+        setup.study.fracture,
+    )
+    assert louver and load
     behaviour = _behaviour(setup)
     job = (louver, load, conductor_of(setup.material, transient=True), behaviour)
     with watching_steps(partial(work.progress, "Steps of the liner")):
@@ -67,8 +88,9 @@ def run(setup: Setup, work: Work, result: Result) -> Result:
         setup.notes.warn(
             f"The liner's loop still changes by {liner.loop_change:.1%} a cycle; allow more cycles."
         )
+    found = {"louver": liner, "strain_paths": partial(strain_paths, liner)}
     if stage is None:
-        return replace(result, louver=liner)
+        return found
     sheet = DrivenSheet.of(louver, behaviour, liner, load.max_cycles)
     points = solve_histories(
         sheet,
@@ -79,4 +101,9 @@ def run(setup: Setup, work: Work, result: Result) -> Result:
         setup.notes,
     )
     fracture = tuple(replace(p, delta_K_strain=strain_intensity(liner, p.a)) for p in points)
-    return replace(result, louver=liner, fracture=fracture, _solved=fracture)
+    return found | {"fracture": fracture, "solved": fracture}
+
+
+LINER = Stage(
+    ("louver", "strain_paths", "fracture", "solved"), _run, lambda study: study.combustor, _check
+)

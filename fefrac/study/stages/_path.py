@@ -2,45 +2,49 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
+from fefrac._places import at_key
 from fefrac.errors import AnalysisError
 from fefrac.fracture._crack_path import trace_path
-from fefrac.geometry import Outline
-from fefrac.study._result import Result
-from fefrac.study._setup import Setup
+from fefrac.geometry._body import as_body
+from fefrac.study._stage import Stage
+from fefrac.study._study import Study
 from fefrac.study.execution._work import Work
-from fefrac.study.stages import _fracture as _fracture_stage
-from fefrac.study.stages import _table as _table_stage
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._sizes import lives_span
+from fefrac.study.inputs._tables import check_table
 
 
-def _turns(setup: Setup) -> bool:
-    return setup.uses_fe and isinstance(setup.body, Outline) and setup.body._is_untraced
+def _turns(study: Study) -> bool:
+    body = as_body(study.geometry)
+    return bool(body and body.factors == "fe" and body.parts and body.parts.straight_until)
 
 
-def check(setup: Setup) -> None:
-    if _turns(setup) and setup.study.load_case:
+def _check(setup: Setup) -> None:
+    if setup.study.load_case:
         setup.notes.assume("The crack's path is assumed to follow [load], not the load cases.")
 
 
-def run(setup: Setup, work: Work, result: Result) -> Result:
-    study, body = setup.study, setup.body
-    if not (_turns(setup) and isinstance(body, Outline) and body.crack.size):
-        return result
-    sizes = [
-        *(study.fracture.sizes if study.fracture else ()),
-        *(_table_stage.lives_span(setup) or ()),
-    ]
-    sizes += [study.table.largest or math.inf] if study.table else []
-    longest = 1.01 * max([*sizes, body.crack.size])
-    asked = study.fracture.sizes if study.fracture else ()
-    job = (setup.problem, longest, setup.tolerance, asked, len(sizes) > len(asked))
+def _run(setup: Setup, work: Work) -> dict[str, Any]:
+    study, parts = setup.study, setup.parts
+    assert parts and parts.straight_until
+    asked, lives = study.fracture.sizes if study.fracture else (), lives_span(setup) or ()
+    ranged = [*lives, *([study.table.largest or math.inf] if study.table else [])]
+    longest = 1.01 * max(*asked, *ranged, parts.straight_until, 0.0)
+    job = (setup.problem, longest, setup.tolerance, asked, bool(ranged))
     (path,) = work.map("Crack path", trace_path, [job])
     if len(path.points) < 3:
         raise AnalysisError(
             "the crack is closed under this load, or has no room, so it has no path"
         )
-    setup.use_body(body._with(path=path.points))
-    setup.path_error = path.error_at
-    for stage in (_fracture_stage, _table_stage):
-        stage.check(setup)
-    return replace(result, path=path.points)
+    traced = replace(setup, body=parts.along(path.points), path_error=path.error_at)
+    for index, a in enumerate(asked):
+        with at_key(f"fracture.sizes[{index}]"):
+            traced.check_size(a)
+    if ranged:
+        check_table(traced)
+    return {"setup": traced, "path": path.points}
+
+
+PATH = Stage(("setup", "path"), _run, _turns, _check)

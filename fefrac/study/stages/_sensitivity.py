@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from fefrac._notes import Notes
 from fefrac._places import at_key
 from fefrac._schema import given_keys
 from fefrac.errors import InputError
-from fefrac.life import Sensitivity, SensitivityResult, Tracking, TrackingResult
+from fefrac.factors._driving_force import DrivingForce
+from fefrac.life import Tracking
 from fefrac.life.growth._crack import Crack
 from fefrac.life.growth._path import Path
 from fefrac.life.growth._problem import LifeProblem
@@ -21,15 +23,14 @@ from fefrac.life.growth._reviews import (
     review_small,
     whole_life,
 )
-from fefrac.life.usage._sensitivity import LifeRatio, VariationResult
+from fefrac.life.usage._sensitivity import compared
 from fefrac.life.usage._tracking import Location, track
 from fefrac.loading import LoadSequence, Spectrum
-from fefrac.study._notch_setup import notch_of
-from fefrac.study._result import Result
-from fefrac.study._setup import Setup
-from fefrac.study._spectra import check_spectrum, edited, sequence_of
+from fefrac.study._stage import Stage
 from fefrac.study.execution._work import Work
-from fefrac.study.stages._growth import life_problem, study_sequence
+from fefrac.study.inputs._notch import notch_of
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._spectra import check_spectrum, edited, sequence_of
 
 
 def _pass_on(own: Notes, name: str, notes: Notes) -> None:
@@ -49,10 +50,12 @@ def _reviewed_path(problem: LifeProblem, notes: Notes) -> Path:
     return path
 
 
-def _compare(setup: Setup, table: Sensitivity, work: Work, result: Result) -> SensitivityResult:
-    problem = life_problem(setup, result.factor, work) if result.growth and result.factor else None
-    notch = notch_of(setup) if result.initiation else None
-    baseline = study_sequence(setup, result.factor, work)
+def _compare(
+    setup: Setup, work: Work, sequence: LoadSequence, life: LifeProblem | None = None
+) -> dict[str, Any]:
+    table, problem, baseline = setup.study.sensitivity, life, sequence
+    assert table
+    notch = notch_of(setup) if setup.study.initiation else None
     growing = (problem.crack, problem.growth) if problem else None
 
     def sequences() -> Iterator[tuple[str, LoadSequence]]:
@@ -84,16 +87,7 @@ def _compare(setup: Setup, table: Sensitivity, work: Work, result: Result) -> Se
     in_flights = all(case[2] for case in cases)
     if not in_flights and any(variation.spectrum for variation in table.variations):
         setup.notes.assume("One pass of each spectrum is assumed to be the same length of service.")
-    found = []
-    first: dict[str, float] = {}
-    for name, length, flights, repeats, passes, stop in cases:
-        lives = {
-            key: value * ((in_flights and flights) or repeats) for key, value in passes.items()
-        }
-        first = first or lives
-        ratios = {key: LifeRatio.of(life, first[key]) for key, life in lives.items()}
-        found.append(VariationResult(name=name, cycles=length, stop=stop, **ratios))
-    return SensitivityResult("flights" if in_flights else "passes", found[0], tuple(found[1:]))
+    return {"sensitivity": compared(cases, in_flights)}
 
 
 def _at_location(problem: LifeProblem, location: Location) -> LifeProblem:
@@ -101,7 +95,12 @@ def _at_location(problem: LifeProblem, location: Location) -> LifeProblem:
         crack = (
             problem.crack
         )  # its load cases and net section are the study's body's, not this one's
-        own = Crack(location.geometry.factor, crack.stress, crack.law, crack.toughness)
+        own = Crack(
+            DrivingForce.of(location.geometry.factor, crack.stress),
+            crack.stress,
+            crack.law,
+            crack.toughness,
+        )
         problem = replace(problem, crack=own)
     if location.stress:
         problem = problem.scaled(location.stress / abs(problem.crack.stress))
@@ -121,12 +120,12 @@ def _usages(setup: Setup, table: Tracking) -> list[tuple[str, str, Spectrum]]:
     return [("baseline", "spectrum", setup.study.spectrum), *fleet]
 
 
-def _track(setup: Setup, table: Tracking, work: Work, result: Result) -> TrackingResult:
-    assert result.factor
-    study_problem, problems = life_problem(setup, result.factor, work), []
+def _track(setup: Setup, work: Work, life: LifeProblem) -> dict[str, Any]:
+    table, problems = setup.study.tracking, []
+    assert table
     for index, location in enumerate(table.locations):
         with at_key(f"tracking.locations[{index}]"):
-            problems.append(_at_location(study_problem, location))
+            problems.append(_at_location(life, location))
     usages = _usages(setup, table)
     passes = np.empty((len(problems), len(usages)))
     for column, (name, key, usage) in enumerate(usages):
@@ -146,36 +145,36 @@ def _track(setup: Setup, table: Tracking, work: Work, result: Result) -> Trackin
                 sequence = edited(setup, records[location.column], location.edits, growing)
             flown = replace(problem, cycles=sequence)
             path = _reviewed_path(flown, notes)
-            life = path.safe_cycles(path.peak(flown.levels()))
-            passes[row, column] = life / sequence.length * sequence.repeats
+            safe = path.safe_cycles(path.peak(flown.levels()))
+            passes[row, column] = safe / sequence.length * sequence.repeats
             if passes[row, column] <= 1 and column:
                 notes.warn("the recorded usage alone has used up the life.")
             _pass_on(notes, f"{name} at {location.name}", setup.notes)
-    return track(table, passes)
+    return {"tracking": track(table, passes)}
 
 
-def check(setup: Setup) -> None:
+def _check_sensitivity(setup: Setup) -> None:
     study = setup.study
-    if study.sensitivity:
-        if not given_keys(study, "growth", "initiation"):
-            raise InputError("compares lives; add [growth] or [initiation]", "sensitivity")
-        for index, variation in enumerate(study.sensitivity.variations):
-            assert study.spectrum
-            with at_key(f"sensitivity.variations[{index}]"):
-                check_spectrum(setup, variation.spectrum or study.spectrum, variation.edits)
-    if study.tracking:
-        if study.growth is None:
-            raise InputError("is needed for tracking; add it, with initial and law", "growth")
-        if study.load_case and any(each.geometry for each in study.tracking.locations):
-            setup.notes.assume("A location with its own geometry is assumed to have no load cases.")
-        for _, key, usage in _usages(setup, study.tracking):
-            if usage.file is None and any(each.column for each in study.tracking.locations):
-                raise InputError("must be a file, as a tracked location names a column of it", key)
+    assert study.sensitivity
+    if not given_keys(study, "growth", "initiation"):
+        raise InputError("compares lives; add [growth] or [initiation]", "sensitivity")
+    for index, variation in enumerate(study.sensitivity.variations):
+        assert study.spectrum
+        with at_key(f"sensitivity.variations[{index}]"):
+            check_spectrum(setup, variation.spectrum or study.spectrum, variation.edits)
 
 
-def run(setup: Setup, work: Work, result: Result) -> Result:
-    if table := setup.study.sensitivity:
-        result = replace(result, sensitivity=_compare(setup, table, work, result))
-    if fleet := setup.study.tracking:
-        result = replace(result, tracking=_track(setup, fleet, work, result))
-    return result
+def _check_tracking(setup: Setup) -> None:
+    study = setup.study
+    assert study.tracking
+    if study.growth is None:
+        raise InputError("is needed for tracking; add it, with initial and law", "growth")
+    if study.load_case and any(each.geometry for each in study.tracking.locations):
+        setup.notes.assume("A location with its own geometry is assumed to have no load cases.")
+    for _, key, usage in _usages(setup, study.tracking):
+        if usage.file is None and any(each.column for each in study.tracking.locations):
+            raise InputError("must be a file, as a tracked location names a column of it", key)
+
+
+SENSITIVITY = Stage(("sensitivity",), _compare, lambda study: study.sensitivity, _check_sensitivity)
+TRACKING = Stage(("tracking",), _track, lambda study: study.tracking, _check_tracking)

@@ -4,17 +4,18 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from pydantic_core import to_jsonable_python
 
 from fefrac.errors import AnalysisError, FefracError, InputError
-from fefrac.study._changes import changed, kind_at
+from fefrac.study._pipeline import blank_result, checked_alone, result_of
 from fefrac.study._result import Result
-from fefrac.study._setup import Setup
-from fefrac.study._study import Study
+from fefrac.study._stage import Stage
+from fefrac.study._study import Study, file_of
 from fefrac.study.execution._parcel import Parcel
 from fefrac.study.execution._work import Work
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.keys._changes import changed, kind_at
 from fefrac.study.sweep._factors import factor_fits
 from fefrac.study.sweep._table import SweepCase, combinations
 from fefrac.units import quantity
@@ -22,16 +23,13 @@ from fefrac.units import quantity
 _MOST_NOTES = 20
 _NOT_OF_A_CASE = ("format", "version", "input", "fields")
 
-# Each case's swept values with its study or its error, from the check to the run.
-_prepared: WeakKeyDictionary[Setup, list[tuple[dict[str, Any], Study | InputError]]]
-_prepared = WeakKeyDictionary()
+# Each case's swept values, with its study or its error.
+Cases = list[tuple[dict[str, Any], Study | InputError]]
 
 
 def _case_study(base: Study, changes: dict[str, Any]) -> Study | InputError:
-    from fefrac.study._running import checked
-
     try:
-        return checked(changed(base, changes | {"sweep": None})).given
+        return checked_alone(changed(base, changes | {"sweep": None})).given
     except InputError as error:
         return error
 
@@ -63,21 +61,22 @@ def _reason(error: Exception) -> str:
     return str(error) if isinstance(error, FefracError) else f"{type(error).__name__}: {error}"
 
 
-def check(setup: Setup) -> None:
-    if (sweep := setup.given.sweep) is None:
-        return
+def checked_cases(setup: Setup) -> Cases:
+    sweep = setup.given.sweep
+    assert sweep
     cases = [(changes, _case_study(setup.given, changes)) for changes in combinations(sweep)]
     if all(isinstance(study, InputError) for _, study in cases):
-        raise InputError(f"no case can run; in the first, {cases[0][1]}", "sweep")
+        problem = f"no case can run; in the first, {cases[0][1]}"
+        raise InputError(problem, "sweep", str(file_of(setup.given) or ""))
     _warn_of_failures(setup, [study for _, study in cases])
-    _prepared[setup] = cases
+    return cases
 
 
-def _run_case(parcel: Parcel, cache: bool) -> dict[str, Any]:
-    from fefrac.study._running import checked, run_stages
-
+def _run_case(parcel: Parcel, cache: bool, more: tuple[Stage, ...]) -> dict[str, Any]:
     with parcel.opened() as study:
-        content = run_stages(checked(study), Work(cache, None, 1, None)).to_dict()
+        content = result_of(checked_alone(study, more), Work(cache, None, 1, None), more)[
+            0
+        ].to_dict()
     return {key: value for key, value in content.items() if key not in _NOT_OF_A_CASE}
 
 
@@ -90,12 +89,12 @@ def _internal(value: Any, kind: str | None) -> Any:
     return to_jsonable_python(str(value) if isinstance(value, Path) else value, fallback=str)
 
 
-def run(setup: Setup, work: Work, result: Result) -> Result:
-    prepared = _prepared[setup]
+def swept(setup: Setup, prepared: Cases, work: Work, more: tuple[Stage, ...]) -> Result:
     studies = [study for _, study in prepared if isinstance(study, Study)]
     parcels = [Parcel.of(study, work.is_remote) for study in studies]
-    jobs = [(parcel, work.uses_cache) for parcel in parcels]
-    computed = work.outcomes("Cases", _run_case, jobs, [parcel.identity for parcel in parcels])
+    jobs = [(parcel, work.uses_cache, more) for parcel in parcels]
+    keys = [None if more else parcel.identity for parcel in parcels]
+    computed = work.outcomes("Cases", _run_case, jobs, keys)
     outcomes: list[Any] = [
         next(computed) if isinstance(study, Study) else study for _, study in prepared
     ]
@@ -120,4 +119,4 @@ def run(setup: Setup, work: Work, result: Result) -> Result:
     _warn_of_failures(setup, outcomes)
     notes.warnings += _by_case([case.results.get("warnings", []) for case in cases])
     notes.assumptions[:] = _by_case([case.results.get("assumptions", []) for case in cases])
-    return replace(result, sweep=tuple(cases), sweep_fits=factor_fits(cases))
+    return replace(blank_result(setup), sweep=tuple(cases), sweep_fits=factor_fits(cases))

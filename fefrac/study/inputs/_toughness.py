@@ -4,11 +4,10 @@ import math
 
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
-from fefrac.geometry.specimens._part_through import PartThrough
 from fefrac.life import Growth
 from fefrac.materials import ThicknessEffect
 from fefrac.materials.laws._rate_law import RateLaw
-from fefrac.study._setup import Setup
+from fefrac.study.inputs._setup import Setup
 
 NO_EFFECT = ThicknessEffect(Ak=1, Bk=0)
 
@@ -62,7 +61,7 @@ def review_toughness(setup: Setup, growth: Growth, law: RateLaw) -> None:
     if (K_Ic := material.get("toughness")) is None:
         return
     gain, own = thickness_gain(setup, growth), law.ends.Kc
-    felt = K_Ic * (1 if isinstance(setup.body, PartThrough) else gain)
+    felt = K_Ic * (1 if setup.ellipse else gain)
     if own < math.inf and not math.isclose(own, felt):
         lower, other = ("the law's Kc", "the law's Kc to the material's")
         if felt < own:

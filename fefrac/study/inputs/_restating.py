@@ -1,10 +1,11 @@
 """A study as the stages take it: with arc sizes in a tube, and the load that a cycle implies."""
 
+from typing import Any
+
 from fefrac._places import at_key
 from fefrac._schema import given_keys, kind_of
 from fefrac.errors import InputError
-from fefrac.geometry import Louver, Tube
-from fefrac.geometry._own_body import OwnBody
+from fefrac.geometry._body import as_body
 from fefrac.loading import Load
 from fefrac.study._study import Study
 
@@ -12,11 +13,11 @@ _SIZE_KEYS = ("sizes", "initial", "final", "smallest", "largest", "detectable")
 
 
 def _in_arc_sizes(study: Study) -> Study:
-    """A study of a tube with projected sizes, with each of them turned into the half arc."""
-    tube = study.geometry
-    if not isinstance(tube, Tube) or tube.measure == "arc":
+    """A study with projected sizes, with each of them turned into the true one."""
+    body = as_body(study.geometry)
+    if body is None or getattr(body, "measure", "arc") == "arc":
         return study
-    stages = {"geometry": tube.model_copy(update={"measure": "arc"})}
+    stages: dict[str, Any] = {"geometry": body.model_copy(update={"measure": "arc"})}
     for name in given_keys(study, *Study.model_fields):
         stage, arcs = getattr(study, name), {}
         for key, field in getattr(type(stage), "model_fields", {}).items():
@@ -28,7 +29,7 @@ def _in_arc_sizes(study: Study) -> Study:
             ):
                 with at_key(f"{name}.{key}"):
                     arcs[key] = (
-                        tuple(map(tube.arc_size, size)) if key == "sizes" else tube.arc_size(size)
+                        tuple(map(body.true_size, size)) if key == "sizes" else body.true_size(size)
                     )
         if arcs:
             stages[name] = stage.model_copy(update=arcs)
@@ -42,12 +43,13 @@ def _with_cycle_load(study: Study) -> Study:
         raise InputError(
             "its cycles must share one ratio of bending_range to strain_range", "mission"
         )
-    share = shares.pop()
+    share, body = shares.pop(), as_body(study.geometry)
     if study.load != Load() and share:
         raise InputError("sets the bending of the cycle; remove it, or bending_range", "load")
     if (
         study.load != Load()
-        or isinstance(study.geometry, OwnBody | Louver)
+        or study.combustor
+        or (body and body.parts)
         or not study.tmf
         or given_keys(study, "growth", "initiation", "fracture")
     ):

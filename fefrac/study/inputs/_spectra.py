@@ -13,8 +13,9 @@ from fefrac.life.growth._problem import LifeProblem
 from fefrac.loading import LoadSequence, Spectrum
 from fefrac.loading._edits import Context, Edit, Life, Omit, apply_edits
 from fefrac.loading._spectrum import sequence_in
-from fefrac.study._notch_setup import notch_of
-from fefrac.study._setup import Setup
+from fefrac.study.inputs._loads import references
+from fefrac.study.inputs._notch import notch_of
+from fefrac.study.inputs._setup import Setup
 
 Growing = tuple[Crack, Growth] | None
 
@@ -33,9 +34,8 @@ def _context(setup: Setup, growing: Growing) -> Context:
             raise InputError("needs [growth]; add it, or give an exponent", "life")
         return growth_damage(LifeProblem(growing[0], sequence, growing[1]))
 
-    force, spectrum = setup.study.load.force, setup.study.spectrum
-    references = {"stress": setup.stress} | ({"force": force} if force else {})
-    return Context(references, damage, (spectrum and spectrum.seed) or 0)
+    spectrum = setup.study.spectrum
+    return Context(references(setup), damage, (spectrum and spectrum.seed) or 0)
 
 
 def sequence_of(setup: Setup, spectrum: Spectrum, growing: Growing) -> LoadSequence:

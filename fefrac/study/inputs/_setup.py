@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,25 +16,24 @@ from fefrac.factors import FactorTable, GeometryFactor, ShapeTable
 from fefrac.factors._factor import Formula
 from fefrac.factors._part_through import ShapeFormula
 from fefrac.factors.handbook._errors import LARGEST_ERROR
-from fefrac.factors.handbook._solid_cracks import SOLID_CRACKS
-from fefrac.factors.handbook._through_cracks import THROUGH_CRACKS
 from fefrac.fe._conditions import check_load, gross_strain, gross_tension
 from fefrac.fe._heating import Heating
 from fefrac.fe._hooke import Elastic
+from fefrac.fracture._formulas import formula_of
 from fefrac.fracture._growth_K import convention
 from fefrac.fracture._refinement import Problem
 from fefrac.fracture._uncracked import uncracked_stress
-from fefrac.geometry import Louver, Outline
-from fefrac.geometry._body import Body
+from fefrac.geometry._body import Body, Ellipse, as_body
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._own_body import OwnBody
-from fefrac.geometry.specimens._part_through import PartThrough
-from fefrac.loading._load import PLACED
+from fefrac.geometry._parts import Parts
+from fefrac.loading._load import PLACED, Load
 from fefrac.materials._material import MaterialAt
-from fefrac.study._own_shapes import assumed_reference, prepared, shape_provenance
-from fefrac.study._restating import restated
 from fefrac.study._study import Study
-from fefrac.study._thermal import (
+from fefrac.study.inputs._own_shapes import assumed_reference, prepared, shape_provenance
+from fefrac.study.inputs._restating import restated
+from fefrac.study.inputs._thermal import (
+    Samples,
     conductor_of,
     property_temperature,
     read_samples,
@@ -43,46 +42,69 @@ from fefrac.study._thermal import (
 )
 
 _ASSUMED_POISSON = 0.3
+_ANY_MODULUS = 1e5  # MPa
 _NOTABLE_ERROR = 0.25
 _NO_LOAD = "is zero or missing, so there is nothing to compute; give a load"
 
 
+@dataclass(frozen=True, eq=False)
 class Setup:
-    """Each property checks what it needs, and raises an InputError that names the study's key."""
+    """The study as it was `given`, and as the stages take it. Nothing in it changes but its notes.
 
-    def __init__(self, study: Study, notes: Notes | None = None) -> None:
-        self.given, self.study = study, restated(study)
-        self.notes = notes or Notes()
+    Each property checks what it needs, and raises an InputError that names the study's key.
+    `path_error` is what the shape of a traced path adds to the relative error of K, against the
+    size. With `any_modulus`, a study that gives none can still find K under forces.
+    """
+
+    given: Study
+    study: Study
+    body: Body | None
+    material: MaterialAt
+    notes: Notes
+    samples: Samples
+    path_error: Callable[[np.ndarray], np.ndarray] | None = None
+    any_modulus: bool = False
+
+    @classmethod
+    def of(cls, given: Study, notes: Notes | None = None) -> "Setup":
+        study, notes = restated(given), notes or Notes()
         with at_key("temperature"):
-            self._samples = read_samples(study.temperature)
-        temperature = property_temperature(study.temperature, self._samples, self.notes)
-        if temperature is None and study._cycles:
-            temperature = float(study._cycles[0].path.temperature.mean())  # for β's Poisson's ratio
-        self.material = MaterialAt(study.material, temperature, self.notes)
-        self.body: Body | None = study.geometry if isinstance(study.geometry, Body) else None
-        if isinstance(self.body, OwnBody):
-            self.study, self.body = prepared(self.study, self.body, self.notes)
-        # K(a) in MPa√m of the loads that the spectrum does not scale; set by the load cases.
-        self.steady_K: Callable[[np.ndarray], np.ndarray] | None = None
-        self.steady_error = 0.0
-        # What the shape of a traced path adds to the relative error of K, against the size.
-        self.path_error: Callable[[np.ndarray], np.ndarray] | None = None
-        key = study.load.axial_key
+            samples = read_samples(study.temperature)
+        temperature = property_temperature(study.temperature, samples, notes)
+        if temperature is None and study._cycles:  # for β's Poisson's ratio
+            temperature = float(study._cycles[0].path.temperature.mean())
+        body = as_body(study.geometry)
+        if body and body.parts:
+            study, body = prepared(study, body.parts, notes)
         with at_key("load"):
-            if self.body:
-                check_load(self.body, study.load)
-            elif placed := given_keys(study.load, *PLACED):
-                raise InputError(
-                    "needs an outline or a mesh; give the stress as tension", placed[0]
-                )
-            elif key not in (None, "tension") and study.load.reference_stress is None:
-                problem = "needs a specimen; with a constant or a table, give the stress as tension"
-                raise InputError(problem, key or "")
+            _check_load(body, study.load)
+        material = MaterialAt(study.material, temperature, notes)
+        return cls(given, study, body, material, notes, samples)
+
+    def by_finite_elements(self) -> "Setup":
+        """With K from a mesh, whatever its own source."""
+        assert self.body
+        if self.uses_fe:
+            return self
+        return replace(self, body=self.body.model_copy(update={"factors": "fe"}), any_modulus=True)
 
     @property
     def needs_load(self) -> bool:
-        """A louver takes its load from [combustor]."""
-        return not isinstance(self.study.geometry, Louver)
+        """A liner takes its load from [combustor]."""
+        return self.study.combustor is None
+
+    @property
+    def is_inelastic(self) -> bool:
+        stage = self.study.fracture
+        return stage is not None and (stage.behaviour != "elastic" or bool(stage.contact))
+
+    @property
+    def parts(self) -> Parts | None:
+        return self.body.parts if self.body else None
+
+    @property
+    def ellipse(self) -> Ellipse | None:
+        return self.body.ellipse if self.body else None
 
     @property
     def uses_fe(self) -> bool:
@@ -99,7 +121,14 @@ class Setup:
     @cached_property
     def elastic(self) -> Elastic:
         assert self.body
-        modulus = self.material.require("modulus", "finite elements and for a strain load")
+        load = self.study.load
+        strained = (
+            self.heating or load.displacement_controlled or load.displacements or load.tip_field
+        )
+        if self.any_modulus and not strained:
+            modulus = self.material.get("modulus") or _ANY_MODULUS
+        else:
+            modulus = self.material.require("modulus", "finite elements and for a strain load")
         if (poisson := self.poisson) != self.material.get("poisson"):
             self.notes.assume(f"Poisson's ratio is assumed to be {poisson}.")
         if self.body.plane_state and "state" not in self.body.model_fields_set:
@@ -116,14 +145,17 @@ class Setup:
         if temperature is None or not temperature.is_load:
             return None
         if not self.uses_fe:
-            problem = 'other than uniform needs finite elements; use a body with factors = "fe"'
-            raise InputError(problem, "temperature")
+            raise InputError(
+                "causes a stress that no formula or table holds; give it to a [[load_case]], or "
+                'use a body with factors = "fe"',
+                "temperature",
+            )
         conductor = (
             conductor_of(self.material, temperature.initial is not None)
             if temperature.boundaries
             else None
         )
-        return Heating(temperature, conductor, self._samples)
+        return Heating(temperature, conductor, self.samples)
 
     @cached_property
     def tension(self) -> float:
@@ -147,7 +179,7 @@ class Setup:
             and not load.reference_stress
             and given_keys(load, *PLACED)
         ):
-            peak = assumed_reference(self.body, load, self.notes)
+            peak = assumed_reference(parts, load, self.notes)
         if not peak and self.heating:
             peak = thermal_reference(self.elastic, self.heating)
         if not peak:
@@ -175,16 +207,12 @@ class Setup:
             density,
         )
 
-    def use_body(self, body: Body) -> None:
-        self.body = body
-        self.problem = replace(self.problem, body=body)
-
     @cached_property
     def provenance(self) -> dict[str, str]:
         """What a factor table of this study depends on, in internal units."""
         assert self.body
-        if isinstance(self.body, OwnBody):
-            return shape_provenance(self.body, self.study.load, self.stress)
+        if self.parts:
+            return shape_provenance(self.body, self.parts, self.study.load, self.stress)
         shape = self.body.model_dump(exclude={"factors", "aspect", "measure"})
         shares = {"axial": self.tension, "bending": self.study.load.bending or 0.0}
         control = "displacement" if self.study.load.displacement_controlled else "force"
@@ -198,61 +226,41 @@ class Setup:
     def K_convention(self) -> str | None:
         return convention(self.body) if self.body else None
 
-    def _handbook(self) -> Formula | ShapeFormula:
+    def handbook(self) -> Formula | ShapeFormula:
         assert self.body
-        if isinstance(self.body, OwnBody):
-            raise InputError(f'no handbook has this {self.body.type}; use factors = "fe"')
-        if (
-            self.study.load.displacement_controlled
-            or self.study.load.crack_pressure
-            or self.heating
-        ):
+        load = self.study.load
+        if load.displacement_controlled or load.crack_pressure or self.heating:
             raise InputError('the handbook formulas are for a force or stress; use factors = "fe"')
-        formulas: dict[str, Callable[..., Formula | ShapeFormula]] = {
-            **THROUGH_CRACKS,
-            **SOLID_CRACKS,
-        }
-        formula = formulas[self.body.type](
-            **self.body.model_dump(),
-            poisson=self.poisson,
-            tension=self.tension / self.stress,
-            bending=(self.study.load.bending or 0.0) / self.stress,
-        )
-        if (
-            isinstance(formula, ShapeFormula)
-            and not formula.aspects[0] <= formula.aspect <= formula.aspects[1]
-        ):
-            low, high = formula.aspects
-            raise InputError(f"{formula.source} is for a geometry.aspect of {low:g} to {high:g}")
-        return formula
+        shares = self.tension / self.stress, (load.bending or 0.0) / self.stress
+        return formula_of(self.body, self.poisson, *shares)
 
     @cached_property
     def comparison(self) -> GeometryFactor | None:
         """The handbook formula to show beside the results, where there is one."""
         try:
-            return self._handbook() if self.body else None
+            return self.handbook() if self.body else None
         except InputError:
             return None
 
     @cached_property
     def given_factor(self) -> GeometryFactor:
         """The source of K when it is not finite elements."""
-        geometry = self.study.geometry
-        if isinstance(geometry, Louver):
+        geometry = self.body
+        if not self.needs_load:
             raise InputError(
                 "has no geometry factor for this stage; use [fracture] or [tmf]", "geometry.type"
             )
-        if not isinstance(geometry, Body):
-            return geometry.factor
+        if geometry is None:
+            return self.study.geometry.factor  # type: ignore[union-attr]
         with at_key("geometry.factors"):
             if geometry.factors == "handbook":
-                formula = self._handbook()
+                formula = self.handbook()
                 if formula.caveat:
                     self.notes.warn(f"{formula.source} is used out of its range: {formula.caveat}.")
                 return formula
             table: FactorTable | ShapeTable
-            if isinstance(geometry, PartThrough):
-                table = ShapeTable.load(geometry.factors, geometry.aspect)
+            if self.ellipse:
+                table = ShapeTable.load(geometry.factors, self.ellipse.aspect)
             else:
                 table = FactorTable.load(geometry.factors)
         for key, value in self.provenance.items():
@@ -275,7 +283,7 @@ class Setup:
         _ = self.stress, self.heating
         if given_keys(self.study, "fracture", "table", "growth", "tmf"):
             _ = self.problem if self.uses_fe else self.given_factor
-        if self.uses_fe and isinstance(self.body, OwnBody):
+        if self.uses_fe and self.parts:
             loads = self.problem.loads(self.mesh_near(self.first_size, 1))
             acts = loads.other.any() or loads.imposed.any()
             if not (acts or self.heating or self.study.load_case):
@@ -292,8 +300,7 @@ class Setup:
         """At the size `a`, or as near to it as is known before a path is traced."""
         body = self.body
         assert body
-        if isinstance(body, Outline) and body._is_untraced:
-            a = min(a, body.crack.size or a)
+        a = min(a, (self.parts and self.parts.straight_until) or a)
         return self.problem.mesh(a, body.meshing.levels[: level + 1][-1])
 
     def check_size(self, a: float) -> None:
@@ -305,7 +312,7 @@ class Setup:
 
     def _check_formula(self, a: float) -> None:
         factor = self.given_factor
-        error = factor._error_at(a) or 0.0
+        error = float(factor.error_at(a))
         if not (self.body and self.body.factors == "handbook"):
             return
         if error > LARGEST_ERROR:
@@ -326,23 +333,6 @@ class Setup:
         return (stage and stage.tolerance) or self.body.meshing.tolerance
 
     @cached_property
-    def yield_share(self) -> Callable[[np.ndarray], np.ndarray] | None:
-        """Net-section stress over yield strength against crack size; None if it is not known."""
-        body, load = self.body, self.study.load
-        strength = self.material.get("yield_strength")
-        if (
-            body is None
-            or isinstance(body, OwnBody)
-            or strength is None
-            or load.displacement_controlled
-        ):
-            return None
-        largest = body.largest_size * (1 - 1e-6)
-        return lambda a: (
-            body.net_stress(np.minimum(a, largest), self.tension, load.bending or 0.0) / strength
-        )
-
-    @cached_property
     def stress_concentration(self) -> tuple[float, float]:
         """Kt on the gross stress at the crack's origin, at its two extremes; the larger first."""
         high, low = uncracked_stress(self.problem).tolist()
@@ -350,23 +340,22 @@ class Setup:
 
     @property
     def has_history(self) -> bool:
-        """Whether K under the load has a highest and a lowest value."""
-        if not self.uses_fe:
-            return self.given_factor.lowest is not None
+        """Whether K under the loads has a highest and a lowest value."""
         given = [self.study.temperature, *(each.temperature for each in self.study.load_case or ())]
-        return any(each.varies for each in given if each)
+        if any(each.varies for each in given if each):
+            return True
+        return not self.uses_fe and self.given_factor.lowest is not None
 
-    def review_yielding(self, a: np.ndarray, K: np.ndarray) -> None:
-        """Warn where a crack or its ligament is under (4/π)(K/σy)², the limit of ASTM E647."""
-        strength = self.material.get("yield_strength")
-        if strength is None:
-            return
-        room = np.minimum(a, self.body.ligament(a)) if self.body else a
-        beyond = a[4 / np.pi * (K.clip(min=0) / strength) ** 2 > room]
-        if len(beyond):
-            first, last = in_mm(beyond.min()), in_mm(beyond.max())
-            self.notes.warn(
-                f"Small-scale yielding does not hold at a = {first}"
-                f"{'' if first == last else ' to ' + last}: the plastic zone is not small against "
-                "the crack or its ligament, so K understates the driving force."
-            )
+    @property
+    def has_own_spectra(self) -> bool:
+        return any(case.spectrum for case in self.study.load_case or ())
+
+
+def _check_load(body: Body | None, load: Load) -> None:
+    if body:
+        check_load(body, load)
+    elif placed := given_keys(load, *PLACED):
+        raise InputError("needs an outline or a mesh; give the stress as tension", placed[0])
+    elif load.axial_key not in (None, "tension") and load.reference_stress is None:
+        problem = "needs a specimen; with a constant or a table, give the stress as tension"
+        raise InputError(problem, load.axial_key or "")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from fefrac._schema import Model
-from fefrac.study._idle_keys import idle_keys
-from fefrac.study._setup import Setup
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.keys._idle import idle_keys
 
 # Names, the source of K (which the answer states), and a way of checking the method.
 _NO_ASSUMPTION = {"format", "title", "units", "type", "name", "source", "factors", "every_cycle"}

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fefrac._curves import evaluate
+from fefrac.fracture._tabulation import Mapper
 from fefrac.fracture.inelastic._small_crack import (
     YIELD_MULTIPLES,
     in_power_law,
@@ -14,15 +15,14 @@ from fefrac.fracture.inelastic._small_crack import (
     with_hardening,
 )
 from fefrac.materials._constitutive import Behaviour
-from fefrac.study.execution._work import Work
 
 _EXPONENTS = np.array([1.0, 2, 3, 5, 7, 10, 13])
 _TEMPERATURES = np.arange(-300.0, 3001, 100)
 
 
 class PlasticFactors:
-    def __init__(self, work: Work) -> None:
-        self._work = work
+    def __init__(self, mapper: Mapper) -> None:
+        self._mapper = mapper
         self._solved: dict[tuple[object, float], Any] = {}
 
     def _around(
@@ -36,7 +36,7 @@ class PlasticFactors:
         first = max(np.searchsorted(grid, at.min() + 1e-9) - 1, 0)
         needed = grid[first : np.searchsorted(grid, at.max() - 1e-9) + 1]
         new = [each for each in needed.tolist() if (solve, each) not in self._solved]
-        found = self._work.map("Plastic factors", solve, [(job(each),) for each in new])
+        found = self._mapper(solve, [(job(each),) for each in new])
         self._solved.update({(solve, each): value for each, value in zip(new, found, strict=True)})
         return needed, [self._solved[solve, each] for each in needed.tolist()]
 

@@ -5,9 +5,9 @@ key covers the keys inside it.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from fefrac._schema import given_keys
-from fefrac.geometry.specimens._part_through import PartThrough
 from fefrac.life import StripYield
 from fefrac.life.tmf._inputs import tmf_sizes
 from fefrac.life.tmf._parameters import PARAMETERS
@@ -15,13 +15,23 @@ from fefrac.loading import LoadSequence, Spectrum, Temperature
 from fefrac.loading._edits import Reorder
 from fefrac.materials._fatigue import STRAIN_LIFE_KEYS
 from fefrac.materials._properties import Properties
-from fefrac.study._notch_setup import notch_of
-from fefrac.study._setup import Setup
-from fefrac.study._spectra import check_spectrum
-from fefrac.study.stages._inelastic import is_inelastic
+from fefrac.study.inputs._loads import knows_net_section
+from fefrac.study.inputs._notch import notch_of
+from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._spectra import check_spectrum
 
 Rules = Iterator[tuple[str, list[str]]]
 _LOAD_SIZES = ["load.tension", "load.bending", "load.force", "load.strain", "load.displacement"]
+
+
+def _has_formula_for_ends(setup: Setup) -> bool:
+    """Whether the handbook has another formula for the other kind of ends."""
+    assert setup.body
+    if setup.body.factors != "handbook":
+        return False
+    kinds = [setup.body.model_copy(update={"ends": ends}) for ends in ("free", "clamped")]
+    free, clamped = (replace(setup, body=body).comparison for body in kinds)
+    return bool(free and clamped and free.source != clamped.source)
 
 
 def _geometry(setup: Setup) -> Rules:
@@ -30,9 +40,9 @@ def _geometry(setup: Setup) -> Rules:
         yield "a displacement keeps the ends parallel", ["geometry.ends"]
     if not getattr(body, "file", None):
         yield "it is a layer of a DXF file", ["geometry.layer"]
-    if body and body.type == "mesh" and not body.plane_state:
+    if body and body.parts and not body.plane_state:
         yield "a solid mesh has no plane state", ["geometry.state"]
-    if not is_inelastic(setup):
+    if not setup.is_inelastic:
         yield "nothing yields in an elastic analysis", ["geometry.elastic_set"]
     if (crack := getattr(body, "crack", None)) and crack.path == "straight":
         yield "a straight crack takes the sizes of the stages", ["geometry.crack.size"]
@@ -41,9 +51,9 @@ def _geometry(setup: Setup) -> Rules:
         yield "initiation takes Kt, not a geometry factor", idle
     if body is None or setup.uses_fe:
         return
-    if (body.factors != "handbook" or body.type != "edge-crack") and not setup.yield_share:
+    if not (study.load_case or knows_net_section(setup) or _has_formula_for_ends(setup)):
         yield "this formula or table is the same for any ends", ["geometry.ends"]
-    if not (study.fracture or study.load.displacement_controlled):
+    if not (study.fracture or study.load_case or study.load.displacement_controlled):
         yield "K from a formula or a table is the same in every state", ["geometry.state"]
 
 
@@ -80,14 +90,14 @@ def _fracture(setup: Setup) -> Rules:
     stage, history = setup.study.fracture, setup.study.history
     if stage is None:
         return
-    if not (setup.uses_fe or setup.study.combustor):
+    if not (setup.uses_fe or setup.study.combustor or setup.study.load_case):
         yield "a formula or a table is not refined", ["fracture.tolerance"]
     if setup.study.combustor:
         yield "a louver is plastic, with contact", ["fracture.behaviour", "fracture.contact"]
     elif stage.behaviour in ("fully-plastic", "steady-creep"):
         idle = ["history", "fracture.contact", "fracture.compliance"]
         yield f'behaviour = "{stage.behaviour}" follows no history', idle
-    elif not is_inelastic(setup):
+    elif not setup.is_inelastic:
         yield "it is for an inelastic history", ["fracture.compliance"]
     if history and not (history.repeat and stage.behaviour != "ramberg-osgood"):
         yield "the history is followed once", ["history.max_cycles"]
@@ -142,7 +152,7 @@ def _growth(setup: Setup) -> Rules:
     if growth is None:
         return
     yield from _law(setup, check_spectrum(setup, study.spectrum))
-    if not isinstance(setup.body, PartThrough):
+    if not setup.ellipse:
         yield "it is for part-through cracks", ["growth.surface_factor"]
     if isinstance(model := growth.interaction, StripYield):
         if not model.void_half_height:
@@ -205,8 +215,15 @@ def idle_keys(setup: Setup) -> dict[str, str]:
     for index, case in enumerate(study.load_case or ()):
         if case.temperature:
             rules += _temperature(setup, f"load_case[{index}].temperature", case.temperature)
-    if not study.growth and not study.table:
+    if not given_keys(study, "growth", "table", "tmf"):
         rules.append(("it is for a life", ["load_case[].steady"]))
+    if not given_keys(study, "growth", "tmf"):
+        rules.append(("it is for a life", ["load_case[].spectrum"]))
+    led = [
+        f"load_case[].spectrum.{key}"
+        for key in ("seed", "counting", "ground", "blocks[].hold", "blocks[].hold_at_min")
+    ]
+    rules.append(("counting, flights and holds are those of [spectrum]", led))
     rules.append(("a case's K is added, not its β", ["load_case[].load.reference_stress"]))
     if not isinstance(study.material.curve("expansion"), tuple):
         rules.append(

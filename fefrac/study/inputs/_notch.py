@@ -7,7 +7,7 @@ from fefrac.errors import InputError
 from fefrac.life import Initiation
 from fefrac.life.initiation._initiation import Notch
 from fefrac.materials._fatigue import STRAIN_LIFE_KEYS, Fatigue
-from fefrac.study._setup import Setup
+from fefrac.study.inputs._setup import Setup
 
 
 def _fatigue(setup: Setup) -> Fatigue:

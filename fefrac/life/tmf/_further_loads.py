@@ -1,0 +1,59 @@
+"""Loads beside a strain cycle. Each adds K/E to the strain intensity, as an elastic ΔKε is ΔK/E."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fefrac._curves import Curve, evaluate
+from fefrac.errors import InputError
+from fefrac.factors import DrivingForce, GeometryFactor
+from fefrac.loading._in_step import Instants
+from fefrac.loading._strain_cycle import StrainPath
+
+
+@dataclass(frozen=True)
+class FurtherLoad:
+    """A `force` that is `steady`, follows its own `instants`, or else follows the strain."""
+
+    force: DrivingForce
+    steady: bool
+    instants: Instants | None
+
+    def __post_init__(self) -> None:
+        if self.instants and self.instants.cycles is not None and len(self.instants.cycles) > 1:
+            raise InputError("must be one cycle beside a strain cycle; give a ratio or points")
+
+    def K(self, path: StrainPath, a: np.ndarray) -> np.ndarray:
+        """(size, time). A temperature history is highest when the strain is."""
+        highest, lowest = (
+            self.force.K(a, instant=each)[0][:, None] for each in ("highest", "lowest")
+        )  # type: ignore[arg-type]
+        strain = path.strain[0]
+        if self.steady:
+            return highest + 0 * strain
+        risen = (strain - strain.min()) / np.ptp(strain)
+        if self.instants is None:
+            multiples = strain / (strain.max() if strain.max() > 0 else -strain.min())
+        elif self.instants.cycles is None:
+            points = self.instants.multiples
+            times = np.linspace(0, path.time[-1], len(points) + 1)
+            multiples = np.interp(path.time, times, np.append(points, points[0]))
+        else:
+            multiples = np.interp(risen, (0, 1), self.instants.multiples)
+        ends = highest * multiples, lowest * multiples
+        return risen * np.maximum(*ends) + (1 - risen) * np.minimum(*ends)
+
+
+def with_loads(
+    path: StrainPath,
+    loads: Sequence[FurtherLoad],
+    factor: GeometryFactor,
+    modulus: Curve,
+    a: np.ndarray,
+) -> StrainPath:
+    """For each size, the strain that alone would give the same Kε = β ε √(πa) + Σ K/E."""
+    T = np.repeat(path.temperature, len(a), axis=0)
+    E = evaluate(modulus, T)
+    added = sum(load.K(path, a) / (E.mean() if load.steady else E) for load in loads)
+    return replace(path, strain=path.strain + added / factor.K(a, 1.0)[:, None], temperature=T)

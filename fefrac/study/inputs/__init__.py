@@ -1,0 +1,1 @@
+"""A study's tables, checked and turned into what the physics takes."""
