@@ -11,6 +11,7 @@ from pydantic import Field
 from fefrac._quantities import scale_and_zero
 from fefrac._selection import Selection
 from fefrac.geometry._cracked_mesh import CrackedMesh
+from fefrac.geometry._section import Section
 
 
 class Support(Selection):
@@ -77,6 +78,14 @@ class Parts(ABC):
     def marked(self, parts: Sequence[Selection]) -> Any:
         """The body, meshed with a node wherever one of these starts or ends."""
         return self.body
+
+    def sized(self, a: float) -> Any:
+        """The body, with the crack that its fixed mesh holds known by the size `a`."""
+        return self.body
+
+    def section(self, a: float) -> Section | None:
+        """Its drawing with a crack of size `a`; None for a fixed mesh."""
+        return None
 
     def bearing_area(self, pin: Selection) -> float | None:
         """A hole's diameter times its thickness, in m²."""

@@ -74,6 +74,22 @@ def polygon(loop: Sequence[Curve]) -> shapely.Polygon:
     return shapely.Polygon(points) if len(points) > 2 else shapely.Polygon()
 
 
+def area_inside(loops: Sequence[Loop]) -> shapely.Polygon:
+    """Inside the first loop and outside the others."""
+    outer, *holes = (polygon(loop).exterior for loop in loops)
+    return shapely.Polygon(outer, holes)
+
+
+def reentrant_corners(loops: Sequence[Loop]) -> list[Point]:
+    """Where loops that have the body on their left turn sharply to the right."""
+    return [
+        after.start
+        for loop in loops
+        for before, after in pairwise([*loop, loop[0]])
+        if cross(before.tangent(1), after.tangent(0)) < -0.3
+    ]
+
+
 def reverse(curve: Curve) -> Curve:
     return (
         replace(curve, start=curve.end, end=curve.start)

@@ -163,8 +163,7 @@ class Figure(OwnBody):
 
     @cached_property
     def _area(self) -> shapely.Polygon:
-        outer, *holes = (draft.polygon(loop).exterior for loop in self._loops)
-        return shapely.Polygon(outer, holes)
+        return draft.area_inside(self._loops)
 
     @cached_property
     def _extent(self) -> float:

@@ -204,12 +204,8 @@ class Outline(Figure):
             for each in (*self._loops, inner)
         )
         # Stress is singular at a re-entrant corner, and where a support ends.
-        corners = [
-            after.start
-            for loop in self._loops
-            for before, after in pairwise([*loop, loop[0]])
-            if draft.cross(before.tangent(1), after.tangent(0)) < -0.3
-        ] + [self._on_edge(point)[2] for part in self.supports for point in part.edge or ()]
+        corners = draft.reentrant_corners(self._loops)
+        corners += [self._on_edge(point)[2] for part in self.supports for point in part.edge or ()]
         scale = 3 * self._area.area / self._area.length
         thickness = self._relative_thickness if self.regions else None
         return Section(outer, scale, tuple(holes), cut, True, tuple(corners), thickness)

@@ -10,7 +10,7 @@ from fefrac._selection import Selection
 from fefrac.errors import InputError
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._parts import Parts
-from fefrac.geometry._section import CRACKS, Line, Point, distance
+from fefrac.geometry._section import CRACKS, Line, Point, Section, distance
 from fefrac.geometry.outlines import _drafting as draft
 
 
@@ -62,6 +62,9 @@ class OutlineParts(Parts):
 
     def marked(self, parts: Sequence[Selection]) -> Any:
         return self.body._with(marks=tuple(filter(self.body._lies_on_edges, parts)))
+
+    def section(self, a: float) -> Section:
+        return self.body._section(a)
 
     def bearing_area(self, pin: Selection) -> float | None:
         loops, thickness = self.body._loops, self.body.thickness
