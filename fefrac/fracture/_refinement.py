@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fefrac._schema import given_keys
 from fefrac.errors import AnalysisError
 from fefrac.fe._conditions import Conditions, conditions
 from fefrac.fe._elasticity import Solution, solve
@@ -70,6 +71,8 @@ class Problem:
 
     def loads(self, mesh: CrackedMesh) -> Conditions:
         if parts := self.body.parts:
+            if moved := self.load.displacements:
+                parts.check_moved([(each, "".join(given_keys(each, "x", "y"))) for each in moved])
             return placed_conditions(
                 parts, mesh, self.load, self.elastic, self.density, self.stress
             )

@@ -12,8 +12,6 @@ from fefrac.fracture._extremes import at, at_extremes, searched
 from fefrac.fracture._refinement import Problem, refined
 from fefrac.geometry._cracked_mesh import CrackedMesh
 
-_SHORT_EDGE_CRACK = 1.1215
-
 
 class Uncracked(Problem):
     """With the crack held shut."""
@@ -39,9 +37,10 @@ def uncracked_stress(problem: Problem) -> np.ndarray:
         raise InputError("cannot be found from a cracked solid mesh; give it", "initiation.Kt")
     problem = replace(problem, body=body)
     if body.parts:  # its crack has no plane to hold shut, so a minute one probes it
-        a = body.size_range[0]
+        probe = body.parts.probe()
+        problem, a = replace(problem, body=probe.body), probe.a
         K = refined(at_extremes(problem, a), a, 0.005).of("main")
-        stress = K / math.sqrt(math.pi * a) / (1 if body.meshing.two_tips else _SHORT_EDGE_CRACK)
+        stress = K / math.sqrt(math.pi * a) / probe.beta
     else:
         shut: Problem = Uncracked(**vars(problem))
         a, level = 2 * body.size_range[0], body.meshing.levels[2 if body.plane_state else 1]

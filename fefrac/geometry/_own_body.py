@@ -1,7 +1,7 @@
 """What the user's own outline and the user's own mesh share."""
 
 from abc import abstractmethod
-from typing import Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -32,6 +32,12 @@ class OwnBody(Body):
     @property
     def _metres(self) -> float:
         return scale_and_zero(self.unit, "length")[0]
+
+    def _with(self, **private: Any) -> Self:
+        copy = self.model_copy()
+        for name, value in private.items():
+            setattr(copy, f"_{name}", value)
+        return copy
 
     def coordinates(self, points: np.ndarray) -> dict[str, np.ndarray]:
         low = points.min(axis=0)

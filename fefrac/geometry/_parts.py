@@ -13,11 +13,22 @@ from fefrac._selection import Selection
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._section import Section
 
+SHORT_EDGE_CRACK = 1.1215  # β
+
 
 class Support(Selection):
     """Held along the axes in `fix`, such as "xy"."""
 
     fix: Annotated[str, Field(pattern="^(x|y|z|xy|xz|yz|xyz)$")]
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A minute crack of size `a` in a `body`, whose K is `beta` σ√(πa) for the σ at its origin."""
+
+    body: Any
+    a: float
+    beta: float
 
 
 @dataclass(frozen=True)
@@ -86,6 +97,15 @@ class Parts(ABC):
     def section(self, a: float) -> Section | None:
         """Its drawing with a crack of size `a`; None for a fixed mesh."""
         return None
+
+    def probe(self) -> Probe:
+        """The crack that measures the uncracked stress."""
+        beta = 1.0 if self.body.meshing.two_tips else SHORT_EDGE_CRACK
+        return Probe(self.body, self.body.size_range[0], beta)
+
+    def check_moved(self, motions: Sequence[tuple[Selection, str]]) -> None:
+        """Refuse to move parts along some axes, where the force would depend on the mesh."""
+        return
 
     def bearing_area(self, pin: Selection) -> float | None:
         """A hole's diameter times its thickness, in m²."""

@@ -134,6 +134,7 @@ class Section:
     "other-crack", "ligament", "mirror-x" (a plane of symmetry), "end" and "pin" (loaded).
     `element_scale` bounds elements far from any tip. With `features`, elements also shrink in thin
     necks and towards the `corners`. `thickness` gives each point's, relative to the body's.
+    Each of the inner `points` gets a node.
     """
 
     outer: tuple[Curve, ...]
@@ -143,6 +144,7 @@ class Section:
     features: bool = False
     corners: tuple[Point, ...] = ()
     thickness: Callable[[np.ndarray], np.ndarray] | None = None
+    points: tuple[Point, ...] = ()
 
     @property
     def curves(self) -> list[Curve]:
@@ -164,7 +166,8 @@ class Section:
                 touching = gaps < 1e-7 * crack.length
                 met = [curve for curve, touches in zip(others, touching, strict=True) if touches]
                 if [curve.name for curve in met] in ([], ["ligament"]):
-                    clearance = min(float(gaps[~touching].min()), crack.length)
+                    to_points = [math.dist(point, each) for each in self.points]
+                    clearance = min(float(gaps[~touching].min()), crack.length, *to_points)
                     ahead = met[0] if met and isinstance(met[0], Line) else None
                     tips.append(
                         Tip(point, as_point(sign * crack.tangent(0)), clearance, crack, ahead)

@@ -1,5 +1,6 @@
 """The user's own cracked mesh."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
@@ -11,14 +12,16 @@ from fefrac._places import at_key, in_file, suggest
 from fefrac._schema import InputPath, Length
 from fefrac._selection import Selection
 from fefrac.errors import InputError
-from fefrac.geometry._body import Meshing
+from fefrac.geometry._body import Body, Meshing
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._own_body import OwnBody, PlaneState
 from fefrac.geometry._parts import Parts
 from fefrac.geometry.files._mesh_reading import read_mesh
 from fefrac.geometry.files._source_mesh import SourceMesh
+from fefrac.geometry.imported._drawing import Drawing, drawing_of
 from fefrac.geometry.imported._front_finding import face_normals, find_crack, outward_faces
 from fefrac.geometry.imported._quarter_points import without_and_with
+from fefrac.geometry.imported._redrawn_mesh import RedrawnMesh
 from fefrac.geometry.imported._splitting import linear_edge_nodes, split_cells
 from fefrac.geometry.meshing._delaunay import components
 
@@ -48,6 +51,9 @@ class ImportedMesh(OwnBody):
     elastic_set: Part | None = None
 
     _source: SourceMesh = PrivateAttr()
+    # For the body that is drawn from it: the size that names its crack, and the loaded parts.
+    _named_size: float | None = PrivateAttr(None)
+    _marks: tuple[Selection, ...] = PrivateAttr(())
 
     @model_validator(mode="after")
     def _has_a_crack(self) -> Self:
@@ -62,9 +68,8 @@ class ImportedMesh(OwnBody):
 
     def __getstate__(self) -> dict[str, Any]:
         state = super().__getstate__()
-        return state | {
-            "__dict__": {key: value for key, value in state["__dict__"].items() if key != "_built"}
-        }
+        kept = {key: value for key, value in state["__dict__"].items() if not key.startswith("_")}
+        return state | {"__dict__": kept}
 
     @property
     def plane_state(self) -> str | None:
@@ -156,6 +161,21 @@ class ImportedMesh(OwnBody):
             mesh = replace(mesh, stays_elastic=inside[cells[:, : dimension + 1]].all(axis=1))
         return replace(mesh, axisymmetric=self.plane_state == "axisymmetric"), quartered, old
 
+    @cached_property
+    def _drawing(self) -> Drawing:
+        try:
+            return drawing_of(self._built[0], self._metres)
+        except InputError as error:
+            raise InputError(
+                f"{self.file.name} cannot be meshed at other crack sizes, as {error}; mend the "
+                "mesh, or draw an outline",
+                "geometry.file",
+            ) from None
+
+    def at_any_size(self) -> Body:
+        """A plane mesh, drawn from its boundary. A solid one stays as it is."""
+        return RedrawnMesh._of(self) if self.plane_state else self
+
     @property
     def _has_two_tips(self) -> bool:
         mesh = self._built[0]
@@ -214,3 +234,9 @@ class MeshParts(Parts):
     @property
     def own_size(self) -> float:
         return self.body._own_size
+
+    def marked(self, parts: Sequence[Selection]) -> Any:
+        return self.body._with(marks=tuple(parts))
+
+    def sized(self, a: float) -> Any:
+        return self.body._with(named_size=a)

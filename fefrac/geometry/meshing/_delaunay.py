@@ -1,7 +1,7 @@
 """Straight triangles inside loops of curves, to a size field, keeping every curve as mesh edges."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from scipy.spatial import Delaunay, KDTree
 
 from fefrac.errors import AnalysisError
 from fefrac.geometry._cracked_mesh import EDGES, edge_keys
-from fefrac.geometry._section import Curve, Tip
+from fefrac.geometry._section import Curve, Point, Tip
 from fefrac.geometry.meshing._size_field import SizeField
 
 _MOST_POINTS = 400_000
@@ -94,16 +94,19 @@ def _delaunay(points: np.ndarray, region: shapely.Polygon, tips: list[Tip]) -> n
     below a half model's tip, at the geometric mean of the smallest and largest lengths, halves the
     digits that Qhull needs for a tiny crack in a large body.
     """
-    extent, below = np.ptp(points, axis=0).max(), points.mean(axis=0) * [1, 0]
+    half = next((tip for tip in tips[:1] if tip.ahead), None)
+    x, y = half.behind.tangent(0) if half else (1.0, 0.0)
+    level = points @ np.array([[x, -y], [y, x]])  # with a half model's ligament along x
+    extent, below = np.ptp(level, axis=0).max(), level.mean(axis=0) * [1, 0]
     offset = extent
-    if tips and tips[0].ahead:
-        along = [tip.point[0] for tip in tips]
+    if half:
+        along = [x * tip.point[0] + y * tip.point[1] for tip in tips]
         below[0], offset = (
             np.mean(along),
             max(math.sqrt(tips[0].clearance * extent), np.ptp(along) / 2),
         )
-    below[1] = points[:, 1].min() - offset
-    moved = (points - below) / offset
+    below[1] = level[:, 1].min() - offset
+    moved = (level - below) / offset
     inverted = moved / (moved**2).sum(axis=1, keepdims=True)
     triangles = Delaunay(np.vstack([inverted, [0, 0]])).simplices  # (0, 0) is the far field
     triangles = triangles[(triangles < len(points)).all(axis=1)]
@@ -140,8 +143,9 @@ def fill(
     size: SizeField,
     fixed: Mapping[Curve, int],
     tips: list[Tip],
+    marks: Sequence[Point] = (),
 ) -> Triangulation:
-    """Triangulate inside the first loop and outside the others.
+    """Triangulate inside the first loop and outside the others, with a vertex at the `marks`.
 
     `fixed` curves get so many even pieces. Any other piece that Delaunay does not keep is halved.
     """
@@ -156,6 +160,9 @@ def fill(
         rings = [outline[np.concatenate([next(remaining)[:-1] for _ in loop])] for loop in loops]
         region = shapely.Polygon(rings[0], rings[1:])
         lines = shapely.MultiLineString([outline[chain] for chain in chains])
+        if marks:
+            outline = np.vstack([outline, marks])
+            lines = shapely.GeometryCollection([lines, shapely.MultiPoint(marks)])
         shapely.prepare([region, lines])
         points = np.vstack([outline, _interior_points(region, lines, size)])
         points = _smoothed(points, _delaunay(points, region, tips), len(outline))

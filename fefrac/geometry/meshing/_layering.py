@@ -88,6 +88,7 @@ def _halved(
         front=front(mesh.front),
         other_fronts=tuple(map(front, mesh.other_fronts)),
         relative_thickness=None if thickness is None else thickness[parents],
+        stays_elastic=None if mesh.stays_elastic is None else mesh.stays_elastic[parents],
     )
     return finer, matrix @ field
 

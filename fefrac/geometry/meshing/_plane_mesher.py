@@ -20,7 +20,8 @@ _ROSETTE_RADIUS = 0.5  # of the tip's clearance
 def _rim(tip: Tip) -> Arc:
     """The rosette's edge: over the top of a half model, or all the way round from the crack."""
     back = math.atan2(-tip.direction[1], -tip.direction[0])
-    angles = (math.pi, 0.0) if tip.ahead else (back, back - math.tau)
+    along = math.atan2(*tip.behind.tangent(0)[::-1])  # with the body on its left
+    angles = (along + math.pi, along) if tip.ahead else (back, back - math.tau)
     return Arc(tip.point, _ROSETTE_RADIUS * tip.clearance, *angles, "rim")
 
 
@@ -64,7 +65,7 @@ def _with_rosette(mesh: Triangulation, tip: Tip, sectors: int, innermost: float)
         np.stack([c, d, np.where(alternate, a, b)], axis=-1).reshape(-1, 3),
         np.column_stack([grid[-1, :-1], grid[-1, 1:], np.full(len(rim) - 1, hub)]),
     ]
-    sides = [tip.behind, tip.ahead][:: 1 if tip.direction[0] > 0 or not tip.ahead else -1]
+    sides = [tip.behind, tip.ahead][:: 1 if tip.point == tip.behind.end or not tip.ahead else -1]
     spokes = [
         (side, np.append(grid[:, i], hub)) for side, i in zip(sides, (0, -1), strict=True) if side
     ]
@@ -129,7 +130,7 @@ def mesh_section(
     sectors, tips = sector_count(level), section.tips
     rims: dict[Curve, int] = {_rim(tip): sectors * (1 if tip.ahead else 2) for tip in tips}
     size = size_field(section, [(tip.point, _rim(tip).radius) for tip in tips], sectors)
-    linear = fill(*_round_rosettes(section, tips), size, rims, tips)
+    linear = fill(*_round_rosettes(section, tips), size, rims, tips, section.points)
     for tip in tips:
         linear = _with_rosette(linear, tip, sectors, (2.0 if solid else 0.8) / sectors**2)
     linear, curve_edges = _unzipped(linear)

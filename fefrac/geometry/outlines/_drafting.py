@@ -128,6 +128,15 @@ def meetings(first: Curve, second: Curve, slack: float) -> np.ndarray:
     return found[(distance(first, found) < slack) & (distance(second, found) < slack)]
 
 
+def run_to(
+    walls: Sequence[Curve], origin: np.ndarray, along: np.ndarray, reach: float, slack: float
+) -> float:
+    """The distance in a direction to the first wall within `reach`; infinite if there is none."""
+    ray = Line(as_point(origin), as_point(origin + reach * along))
+    hits = (np.vstack([meetings(ray, wall, slack) for wall in walls]) - origin) @ along
+    return float(hits[hits > 100 * slack].min(initial=math.inf))
+
+
 def split(curve: Curve, points: np.ndarray, slack: float) -> list[Curve]:
     """`curve` in pieces, cut at those of `points` that lie on it."""
     if not len(points := points[distance(curve, points) < slack]):

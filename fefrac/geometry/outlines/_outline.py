@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import combinations, pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import shapely
@@ -81,12 +81,6 @@ class Outline(Figure):
                 )
         return self
 
-    def _with(self, **private: Any) -> "Outline":
-        copy = self.model_copy()
-        for name, value in private.items():
-            setattr(copy, f"_{name}", value)
-        return copy
-
     def _origin(self, crack: DrawnCrack) -> tuple[np.ndarray, np.ndarray]:
         with at_key("start"):
             point = (
@@ -109,11 +103,7 @@ class Outline(Figure):
         return [*(curve for loop in self._loops for curve in loop), *lines]
 
     def _free_run(self, origin: np.ndarray, along: np.ndarray, walls: list[Curve]) -> float:
-        ray = Line(as_point(origin), as_point(origin + 2 * self._extent * along))
-        hits = (
-            np.vstack([draft.meetings(ray, wall, self._slack) for wall in walls]) - origin
-        ) @ along
-        run = float(hits[hits > 100 * self._slack].min(initial=math.inf))
+        run = draft.run_to(walls, origin, along, 2 * self._extent, self._slack)
         inside = math.isfinite(run) and shapely.contains_xy(self._area, *(origin + run / 2 * along))
         return run if inside else 0.0
 
