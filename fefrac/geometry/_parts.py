@@ -11,12 +11,24 @@ from pydantic import Field
 from fefrac._quantities import scale_and_zero
 from fefrac._selection import Selection
 from fefrac.geometry._cracked_mesh import CrackedMesh
+from fefrac.geometry._section import Section
+
+SHORT_EDGE_CRACK = 1.1215  # β
 
 
 class Support(Selection):
     """Held along the axes in `fix`, such as "xy"."""
 
     fix: Annotated[str, Field(pattern="^(x|y|z|xy|xz|yz|xyz)$")]
+
+
+@dataclass(frozen=True)
+class Probe:
+    """A minute crack of size `a` in a `body`, whose K is `beta` σ√(πa) for the σ at its origin."""
+
+    body: Any
+    a: float
+    beta: float
 
 
 @dataclass(frozen=True)
@@ -77,6 +89,23 @@ class Parts(ABC):
     def marked(self, parts: Sequence[Selection]) -> Any:
         """The body, meshed with a node wherever one of these starts or ends."""
         return self.body
+
+    def sized(self, a: float) -> Any:
+        """The body, with the crack that its fixed mesh holds known by the size `a`."""
+        return self.body
+
+    def section(self, a: float) -> Section | None:
+        """Its drawing with a crack of size `a`; None for a fixed mesh."""
+        return None
+
+    def probe(self) -> Probe:
+        """The crack that measures the uncracked stress."""
+        beta = 1.0 if self.body.meshing.two_tips else SHORT_EDGE_CRACK
+        return Probe(self.body, self.body.size_range[0], beta)
+
+    def check_moved(self, motions: Sequence[tuple[Selection, str]]) -> None:
+        """Refuse to move parts along some axes, where the force would depend on the mesh."""
+        return
 
     def bearing_area(self, pin: Selection) -> float | None:
         """A hole's diameter times its thickness, in m²."""

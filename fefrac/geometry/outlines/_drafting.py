@@ -74,6 +74,22 @@ def polygon(loop: Sequence[Curve]) -> shapely.Polygon:
     return shapely.Polygon(points) if len(points) > 2 else shapely.Polygon()
 
 
+def area_inside(loops: Sequence[Loop]) -> shapely.Polygon:
+    """Inside the first loop and outside the others."""
+    outer, *holes = (polygon(loop).exterior for loop in loops)
+    return shapely.Polygon(outer, holes)
+
+
+def reentrant_corners(loops: Sequence[Loop]) -> list[Point]:
+    """Where loops that have the body on their left turn sharply to the right."""
+    return [
+        after.start
+        for loop in loops
+        for before, after in pairwise([*loop, loop[0]])
+        if cross(before.tangent(1), after.tangent(0)) < -0.3
+    ]
+
+
 def reverse(curve: Curve) -> Curve:
     return (
         replace(curve, start=curve.end, end=curve.start)
@@ -110,6 +126,15 @@ def meetings(first: Curve, second: Curve, slack: float) -> np.ndarray:
         points.append((start + along * cross(other.start - start, other.tangent(0)) / sine)[None])
     found = np.vstack(points)
     return found[(distance(first, found) < slack) & (distance(second, found) < slack)]
+
+
+def run_to(
+    walls: Sequence[Curve], origin: np.ndarray, along: np.ndarray, reach: float, slack: float
+) -> float:
+    """The distance in a direction to the first wall within `reach`; infinite if there is none."""
+    ray = Line(as_point(origin), as_point(origin + reach * along))
+    hits = (np.vstack([meetings(ray, wall, slack) for wall in walls]) - origin) @ along
+    return float(hits[hits > 100 * slack].min(initial=math.inf))
 
 
 def split(curve: Curve, points: np.ndarray, slack: float) -> list[Curve]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import combinations, pairwise
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 import shapely
@@ -81,12 +81,6 @@ class Outline(Figure):
                 )
         return self
 
-    def _with(self, **private: Any) -> "Outline":
-        copy = self.model_copy()
-        for name, value in private.items():
-            setattr(copy, f"_{name}", value)
-        return copy
-
     def _origin(self, crack: DrawnCrack) -> tuple[np.ndarray, np.ndarray]:
         with at_key("start"):
             point = (
@@ -109,11 +103,7 @@ class Outline(Figure):
         return [*(curve for loop in self._loops for curve in loop), *lines]
 
     def _free_run(self, origin: np.ndarray, along: np.ndarray, walls: list[Curve]) -> float:
-        ray = Line(as_point(origin), as_point(origin + 2 * self._extent * along))
-        hits = (
-            np.vstack([draft.meetings(ray, wall, self._slack) for wall in walls]) - origin
-        ) @ along
-        run = float(hits[hits > 100 * self._slack].min(initial=math.inf))
+        run = draft.run_to(walls, origin, along, 2 * self._extent, self._slack)
         inside = math.isfinite(run) and shapely.contains_xy(self._area, *(origin + run / 2 * along))
         return run if inside else 0.0
 
@@ -204,12 +194,8 @@ class Outline(Figure):
             for each in (*self._loops, inner)
         )
         # Stress is singular at a re-entrant corner, and where a support ends.
-        corners = [
-            after.start
-            for loop in self._loops
-            for before, after in pairwise([*loop, loop[0]])
-            if draft.cross(before.tangent(1), after.tangent(0)) < -0.3
-        ] + [self._on_edge(point)[2] for part in self.supports for point in part.edge or ()]
+        corners = draft.reentrant_corners(self._loops)
+        corners += [self._on_edge(point)[2] for part in self.supports for point in part.edge or ()]
         scale = 3 * self._area.area / self._area.length
         thickness = self._relative_thickness if self.regions else None
         return Section(outer, scale, tuple(holes), cut, True, tuple(corners), thickness)
