@@ -12,7 +12,6 @@ from fefrac._places import in_file
 from fefrac._version import __version__
 from fefrac.cli._studies import Json, _value
 from fefrac.errors import InputError
-from fefrac.loading._sequence import on_ground
 
 if TYPE_CHECKING:
     from fefrac.loading import Counted, LoadSequence

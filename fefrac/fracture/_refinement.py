@@ -29,6 +29,7 @@ from fefrac.loading import Load
 
 _STRAIGHT = 0.02  # rad: the turn of a front that counts as none
 _LOOSE = 0.03  # a tolerance that two meshes may settle
+_COARSE_SOLID = 0.02  # the least error of a solid's second mesh, which may match its first by chance
 # A K below this share of σ√(πa) is a zero crossing, where a relative error has no meaning.
 NEGLIGIBLE_BETA = 0.02
 
@@ -238,6 +239,8 @@ def refined(
             continue
         scale = np.maximum(np.abs(K[-1]), max(floor, 0.5 * np.abs(K[-1]).max(), 1e-300))
         error = float((np.maximum(estimated_error(history, wary), np.ptp(K, axis=0)) / scale).max())
+        if len(history) == 2 and mesh.dimension == 3 and not mesh.finest:
+            error = max(error, _COARSE_SOLID)
         if error <= tolerance or level == problem.body.meshing.levels[-1]:
             break
         if mesh.dimension == 3 and len(history) >= 3:

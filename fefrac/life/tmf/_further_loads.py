@@ -28,7 +28,7 @@ class FurtherLoad:
         """(size, time). A temperature history is highest when the strain is."""
         highest, lowest = (
             self.force.K(a, instant=each)[0][:, None] for each in ("highest", "lowest")
-        )  # type: ignore[arg-type]
+        )
         strain = path.strain[0]
         if self.steady:
             return highest + 0 * strain

@@ -34,7 +34,7 @@ from fefrac.study.inputs._tables import (
 )
 
 _FINEST = 2e-3  # the tightest tolerance that is asked of a weight function
-_BESIDE_A_FORMULA = 0.03  # that of a solid's table, where the rest of K is a formula's or a table's
+_BESIDE_A_FORMULA = 0.04  # that of a solid's table, where the rest of K is a formula's or a table's
 
 
 def weights_over(setup: Setup, low: float, high: float, work: Work) -> WeightFunction:

@@ -11,6 +11,7 @@ from fefrac.errors import InputError
 from fefrac.geometry._body import Body
 from fefrac.geometry._parts import Parts
 from fefrac.loading._load import ON_PARTS, Load
+from fefrac.loading._load_case import LoadCase
 from fefrac.loading._temperature import part_of
 from fefrac.study._study import Study
 

@@ -175,7 +175,7 @@ class Setup:
         peak = math.copysign(abs(self.tension) + abs(bending), self.tension or bending)
         peak = load.reference_stress or peak or load.crack_pressure or 0.0
         if (
-            isinstance(self.body, OwnBody)
+            (parts := self.parts)
             and not load.reference_stress
             and given_keys(load, *PLACED)
         ):
@@ -269,7 +269,7 @@ class Setup:
                     f"The factor table was derived for another {key} ({table.provenance[key]}) "
                     f"than this study's ({value})."
                 )
-        if self.K_convention and table.source == "finite elements" and "K" not in table.provenance:
+        if self.K_convention and table.source == "finite elements" and "k" not in table.provenance:
             self.notes.warn(
                 "The factor table holds the solid model's own K, which differs by up to 6% from "
                 f"the K that rate data assume ({self.K_convention}); derive it again."
