@@ -9,7 +9,12 @@ from fefrac.life.growth._growth import (
     StressLife,
 )
 from fefrac.life.initiation._initiation import Initiation, InitiationResult
-from fefrac.life.interaction._models import Finger, StripYield, Wheeler, Willenborg, Wozumi
+from fefrac.life.interaction._finger import Finger
+from fefrac.life.interaction._interaction import Interaction
+from fefrac.life.interaction._strip_yield import StripYield
+from fefrac.life.interaction._wheeler import Wheeler
+from fefrac.life.interaction._willenborg import Willenborg
+from fefrac.life.interaction._wozumi import Wozumi
 from fefrac.life.scatter._scatter import Scatter, ScatterResult
 from fefrac.life.usage._inspection import Inspection, InspectionResult
 from fefrac.life.usage._sensitivity import Sensitivity, SensitivityResult
@@ -25,6 +30,7 @@ __all__ = [
     "InitiationResult",
     "Inspection",
     "InspectionResult",
+    "Interaction",
     "Openings",
     "Scatter",
     "ScatterResult",

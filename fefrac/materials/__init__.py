@@ -8,7 +8,7 @@ from fefrac.materials.laws._catalogue import RateFunction, Stored
 from fefrac.materials.laws._closure import EffectiveTable, opening_ratio
 from fefrac.materials.laws._forman import Forman, ModifiedForman, Nasgro
 from fefrac.materials.laws._isothermal import IsothermalLaw
-from fefrac.materials.laws._rate_law import Paris, Walker
+from fefrac.materials.laws._rate_law import Cycles, Ends, Paris, RateLaw, Walker
 from fefrac.materials.laws._rate_tables import Measured, RateTable
 from fefrac.materials.laws._ratio_table import RatioTable
 from fefrac.materials.laws._sinh import InterpolativeSinh, Sinh
@@ -17,7 +17,9 @@ from fefrac.materials.laws._sustained import Sustained
 __all__ = [
     "Bilinear",
     "Chaboche",
+    "Cycles",
     "EffectiveTable",
+    "Ends",
     "Fatigue",
     "Forman",
     "InterpolativeSinh",
@@ -30,6 +32,7 @@ __all__ = [
     "Paris",
     "RambergOsgood",
     "RateFunction",
+    "RateLaw",
     "RateTable",
     "RatioTable",
     "Sinh",

@@ -7,6 +7,7 @@ from typing import Any
 
 from fefrac._schema import Model, kind_of, reading_file_in
 from fefrac.errors import InputError
+from fefrac.materials._own import table_of
 from fefrac.study._study import Study
 
 _KEY = re.compile(r"[^.\[\]]+(?:\.[^.\[\]]+|\[\d{1,9}\])*")
@@ -33,8 +34,7 @@ def _marked(value: Any) -> Any:
 def _opened(value: Any) -> Any:
     """A table or list that may be changed. A model gives the keys that were set in it."""
     if isinstance(value, Model):
-        keys = value.model_fields_set | ({"type"} & type(value).model_fields.keys())
-        return {key: _marked(getattr(value, key)) for key in keys}
+        return {key: _marked(each) for key, each in table_of(value).items()}
     if isinstance(value, Mapping):
         return dict(value)
     return list(value) if isinstance(value, list | tuple) else {} if value is None else value

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fefrac
-from fefrac.life.growth import _records
-from fefrac.life.interaction import _bars as _strip_yield
+from fefrac.life.growth._records import record_of
+from fefrac.life.interaction import _bars
 from fefrac.materials import opening_ratio
 
 FLOW = {"yield_strength": 350.0, "ultimate_strength": 450.0, "modulus": 70e3}
@@ -31,18 +31,21 @@ def closure(life):
 
 
 def test_a_first_load_gives_dugdales_opening():
+    model = {"flow": 1.0, "width": 1e9, "void": 0.0, "gradient": np.ones(_bars.SIZES)}
     constants, strips = (
-        np.zeros(1, kind).view(np.recarray) for kind in (_records.CONSTANTS, _records.STRIP)
+        record_of(model).view(np.recarray),
+        np.zeros(1, _bars.STRIP).view(np.recarray),
     )
-    constants.flow, constants.width, strips.c, strips.alpha = 1, 1e9, 1, 1
+    strips.c, strips.alpha = 1, 1
     strips.peak = strips.after = 0.4
-    bars = _strip_yield.new_bars()
-    strips.zone = _strip_yield.plastic_zone(bars, constants[0], 1.0, 0.4)
-    _strip_yield.update(strips[0], bars, constants[0])
+    strips.zone = _bars.plastic_zone(constants[0], 1.0, 0.4)
+    _bars.update(strips[0], constants[0])
     secant = 1 / math.cos(0.2 * math.pi)
     assert strips.zone[0] == pytest.approx(secant - 1)
     # Half the opening at the tip, times E; the first bar's middle is 0.05% of the zone ahead.
-    assert bars.lengths[strips.wake[0]] == pytest.approx(4 / math.pi * math.log(secant), rel=4e-3)
+    assert strips.lengths[0, strips.wake[0]] == pytest.approx(
+        4 / math.pi * math.log(secant), rel=4e-3
+    )
 
 
 @pytest.mark.parametrize("alpha", [1, 2, 3])
@@ -134,8 +137,7 @@ def test_a_small_flaw_has_an_endurance_limit_near_newmans(root):
 
 def test_the_zone_at_a_hole_is_that_of_its_falling_stress():
     """For β ∝ a^−¼, Dugdale's condition is S β(d)/β(c) = (2/π) σ₀ acos(c/d)."""
-    constants, bars = np.zeros(1, _records.CONSTANTS).view(np.recarray), _strip_yield.new_bars()
-    constants.width, constants.size_step = 1e9, 0.02
-    bars.gradient[:] = np.exp(-0.005 * np.arange(_strip_yield.SIZES))
-    d = 1 + _strip_yield.plastic_zone(bars, constants[0], 1.0, 0.8)
+    gradient = np.exp(-0.005 * np.arange(_bars.SIZES))
+    model = {"width": 1e9, "ln_shortest": 0.0, "size_step": 0.02, "gradient": gradient}
+    d = 1 + _bars.plastic_zone(record_of(model).view(np.recarray)[0], 1.0, 0.8)
     assert 0.8 * d**-0.25 == pytest.approx(2 / math.pi * math.acos(1 / d), rel=1e-4)

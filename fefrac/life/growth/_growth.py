@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 from fefrac._quantities import in_mm
 from fefrac._schema import Length, Model, PositiveNumber, Stress
 from fefrac.errors import InputError
-from fefrac.life.interaction._models import Interaction
+from fefrac.life.interaction._catalogue import AnyInteraction
 from fefrac.materials import Measured, Sustained, ThicknessEffect
-from fefrac.materials.laws._catalogue import Law
+from fefrac.materials.laws._catalogue import AnyLaw
 
 Stop = Literal["fracture", "net-section", "final-size", "arrest", "out-of-range", "limit"]
 
@@ -25,8 +25,8 @@ class Growth(Model):
     initial: Length
     final: Length | None = None
     max_cycles: PositiveNumber | None = None
-    law: Law = Measured()
-    interaction: Interaction | None = None
+    law: AnyLaw = Measured()
+    interaction: AnyInteraction | None = None
     sustained: Sustained | None = None
     thickness_effect: ThicknessEffect | None = None
     surface_factor: bool = True

@@ -10,16 +10,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from fefrac._notes import Notes
+from fefrac.errors import InputError
 from fefrac.factors import ShapeFactor
 from fefrac.life.growth import _records as records
 from fefrac.life.growth._crack import FAILURES, TERMS, Crack
-from fefrac.life.growth._cycle_loop import advance
+from fefrac.life.growth._cycle_loop import loop_of
 from fefrac.life.growth._growth import Growth, Stop
 from fefrac.life.growth._path import Path
-from fefrac.life.growth._rate_surface import surface_of
-from fefrac.life.interaction._bars import SIZES, new_bars
-from fefrac.life.interaction._models import Finger, StripYield, Wheeler, Willenborg, ZoneModel
-from fefrac.loading._sequence import BEFORE, CYCLES, FLIGHT
+from fefrac.life.interaction._interaction import Interaction, NoInteraction
+from fefrac.loading._sequence import BEFORE, CYCLES, FLIGHT, MAX, MIN, SHIFT
+
+# From the sizes of the front's tips to the levels there.
+Recount = Callable[[np.ndarray], np.ndarray]
 
 MOST_CYCLES = 2e9  # where no pass can be skipped, unless max_cycles says otherwise
 
@@ -29,42 +32,22 @@ _LARGEST_JUMP = 0.08  # of the growth per pass, across a skipped step
 _FEWEST_SKIPPED = 8  # passes
 _TURNS = 2**19  # of the loop between chances for progress and Ctrl-C
 _OPENINGS = 2000  # kept, at most
+_LONG_BLOCK = 1e6  # cycles
+_NO_LIMIT = 2**62  # turns
 
 
-def _constants(crack: Crack, levels: np.ndarray, growth: Growth) -> np.ndarray:
-    model, hold = growth.interaction, growth.sustained
+def _constants(crack: Crack, growth: Growth, model: Interaction, leading: int) -> np.ndarray:
     values = crack.law.ends._asdict() | {
         "toughness": crack.toughness,
-        "peak": levels[0].max(),
-        "trough": levels[1].min(),
+        "leading": leading,
         "surface_factor": growth.surface_factor,
         "every_cycle": growth.every_cycle,
-        "whole_cycles": growth.every_cycle or isinstance(model, ZoneModel | StripYield),
+        "remembers": model.memory != "none",
+        "by_closure": model._by_closure,
     }
-    if hold:
+    if hold := growth.sustained:
         values |= {"hold_C": hold.coefficient, "hold_n": hold.n}
         values |= {"hold_threshold": hold.threshold, "incubation": hold.incubation}
-    if isinstance(model, ZoneModel):
-        assert model.yield_strength
-        values["zone"] = 1 / (model.zone_factor * math.pi * model.yield_strength**2)
-    if isinstance(model, Wheeler):
-        values |= {"zone_model": records.WHEELER, "exponent": model.exponent}
-    elif isinstance(model, Willenborg):
-        values |= {"zone_model": records.WILLENBORG, "K_threshold": model.threshold}
-        values |= model.model_dump(include={"shutoff", "threshold_from_law", "clip_minimum"})
-    elif isinstance(model, Finger):
-        values["finger"] = model.exponent
-    elif isinstance(model, StripYield):
-        loss = model.constraint_loss
-        values |= {
-            "flow": model.flow_stress,
-            "alpha": model.alpha,
-            "last_alpha": (loss or model).alpha,
-            "ln_first_rate": math.log(loss.start) if loss else 0.0,
-            "ln_last_rate": math.log(loss.end) if loss else 1.0,
-            "width": crack.width or 1e9,
-            "void": (model.void_half_height or 0.0) * (model.modulus or 0.0),
-        }
     constants = np.zeros(1, records.CONSTANTS)
     for name, value in values.items():
         constants[name] = value
@@ -73,52 +56,122 @@ def _constants(crack: Crack, levels: np.ndarray, growth: Growth) -> np.ndarray:
 
 def _merged(levels: np.ndarray) -> np.ndarray:
     """Each distinct block once, for a model to which their order is nothing."""
-    keys = np.delete(levels, [CYCLES, BEFORE, FLIGHT], axis=0)
+    keys = np.delete(levels, [CYCLES, BEFORE, FLIGHT], axis=1).reshape(-1, levels.shape[2])
     order = np.lexsort(keys[keys.any(axis=1)]) if keys.any() else np.arange(keys.shape[1])
     firsts = np.flatnonzero(np.append(True, np.diff(keys[:, order]).any(axis=0)))
-    merged = np.ascontiguousarray(levels[:, order[firsts]])
-    merged[CYCLES] = np.add.reduceat(levels[CYCLES, order], firsts)
+    merged = np.ascontiguousarray(levels[:, :, order[firsts]])
+    merged[:, CYCLES] = np.add.reduceat(levels[0, CYCLES, order], firsts)
     return merged
 
 
 class March:
-    """A crack's state: its place in the spectrum, and what it remembers of the loads."""
+    """A crack's state: its place in the spectrum, and what it remembers of the loads.
 
-    def __init__(self, crack: Crack, levels: np.ndarray, growth: Growth) -> None:
-        self.growth, self.length = growth, float(levels[CYCLES].sum())
-        self.closure = growth.interaction if isinstance(growth.interaction, StripYield) else None
-        self.skips = not (self.closure or growth.every_cycle)
-        self.most = growth.max_cycles or (math.inf if self.skips else MOST_CYCLES)
-        self.levels = self.one_pass = np.ascontiguousarray(levels)
-        self.is_merged = isinstance(growth.interaction, ZoneModel)
-        if levels.shape[1] == 1 and self.closure and not growth.every_cycle:
-            self.levels = levels.copy()  # a long block, whose cycles are applied together
-            self.levels[CYCLES], self.most = 1e6, growth.max_cycles or 1e15
+    `levels` is (tip, row, block), with one entry for all tips or one for each, in multiples of the
+    crack's K. The first entry's CYCLES serve all, and its loads judge the net section. The row
+    SHIFT is filled in here, except in levels of (row, block), as from `LifeProblem.levels`.
+
+    `recount` gives each step its levels, from the sizes expected at the step's middle. They must
+    keep the number of blocks and the cycles of each.
+    """
+
+    def __init__(
+        self, crack: Crack, levels: np.ndarray, growth: Growth, recount: Recount | None = None
+    ) -> None:
+        model: Interaction = growth.interaction or NoInteraction()
+        self.growth, self.model, self.recount = growth, model, recount
+        self.counts = np.array(levels[..., CYCLES, :], ndmin=2)[0]
+        self.length = float(self.counts.sum())
+        self.skips = model.memory != "life" and not growth.every_cycle
+        # Where a single block's cycles may be applied together, it is made a long one.
+        lumps = type(model).repeats is not Interaction.repeats and not growth.every_cycle
+        self.is_one_long_block = len(self.counts) == 1 and lumps and not self.skips
+        unlimited = math.inf if self.skips else 1e15 if self.is_one_long_block else MOST_CYCLES
+        self.most = growth.max_cycles or unlimited
+
         front = crack.front(growth.initial)
+        self.leading = int(len(front) > 1 and crack.depth > 0)
         self.clock, self.tips = np.zeros(1, records.CLOCK), np.zeros(len(front), records.TIP)
-        self.strips, self.bars = np.zeros(1, records.STRIP), new_bars() if self.closure else None
-        self.wake_tip = int(len(front) > 1 and crack.depth > 0)
-        self.tips["size"], self.strips["c"] = front, front[self.wake_tip]
-        self.strips["opening"] = self.strips["peak"] = -np.inf
+        self.tips["size"] = front
+        self.latest = self._no_cycles()
+        self.states = self._first_states()
         self.openings: list[tuple[float, float, float]] = []
         self.opening_turns = 16
         self._take(crack)
+        self._load(levels[None] if levels.ndim == 2 else self._shifted(levels))
+
+    def _no_cycles(self) -> np.ndarray:
+        cycles = np.zeros(len(self.tips), records.CYCLE)
+        cycles["_leads"][self.leading] = True
+        return cycles
+
+    def _first_states(self) -> np.ndarray:
+        sizes = self.tips["size"][[self.leading] if self.model._by_closure else slice(None)]
+        first = [self.model._first_state(size) for size in sizes]
+        return np.concatenate(first, dtype=first[0].dtype)
 
     def _take(self, crack: Crack) -> None:
-        self.crack, self.surface = crack, surface_of(crack.law, self.closure)
-        self.constants = _constants(crack, self.levels, self.growth)
-        self.constants["wake_tip"] = self.wake_tip
-        if self.bars and crack.width is None and not self.wake_tip:
-            low, high = crack.factor.size_range
-            sizes = np.geomspace(max(low, min(self.tips["size"][0], high) / 100), high, SIZES)
-            falling = np.minimum.accumulate(np.abs(crack.factor.beta(sizes)).clip(min=1e-3))
-            self.bars.gradient[:] = falling / falling[0]
-            self.constants["ln_shortest"] = math.log(sizes[0])
-            self.constants["size_step"] = math.log(sizes[1] / sizes[0])
+        self.crack, self.surface = crack, self.model._surface(crack.law)
+        self.constants = _constants(crack, self.growth, self.model, self.leading)
+        self.of_model = records.record_of(self.model._constants(crack, self.tips["size"]))
+        self.loop = loop_of(self.model, self.of_model.dtype, self.states.dtype)
 
-    def break_through(self, crack: Crack) -> None:
-        self.tips, self.wake_tip = self.tips[self.wake_tip :][:1], 0
+    def _shifted(self, levels: np.ndarray) -> np.ndarray:
+        levels = np.array(levels, float, ndmin=3)
+        for each in levels:
+            each[SHIFT] = self.model._shift(each, self.crack.stress, Notes())
+        return levels
+
+    def _load(self, levels: np.ndarray) -> None:
+        """Take up these levels, and all that follows from them."""
+        fits = len(levels) in (1, len(self.tips)) and levels.shape[1:] == (
+            SHIFT + 1,
+            len(self.counts),
+        )
+        if not (fits and (levels[0, CYCLES] == self.counts).all()):
+            raise ValueError(
+                "levels must be (1 or tips, row, block), with the same cycles throughout"
+            )
+        self.given = self.levels = np.ascontiguousarray(levels)
+        if self.is_one_long_block:
+            self.levels = self.levels.copy()
+            self.levels[:, CYCLES] = _LONG_BLOCK
+        self.one_pass = None if self.model.memory == "none" else self.levels
+        tips = self.tips
+        tips["peak"], tips["trough"] = levels[:, MAX].max(axis=1), levels[:, MIN].min(axis=1)
+        size = np.maximum(np.abs(tips["peak"]), np.abs(tips["trough"]))
+        tips["gain"] = size / size[self.leading] if size[self.leading] else 1.0
+
+    def break_through(self, crack: Crack, recount: Recount | None = None) -> None:
+        """Carry on with the leading tip alone, its levels, and `recount` if there is a new one."""
+        self.tips, self.latest, self.states, levels = (
+            each[min(self.leading, len(each) - 1) :][:1]
+            for each in (self.tips, self.latest, self.states, self.given)
+        )
+        self.leading, self.recount = 0, recount or self.recount
         self._take(crack)
+        self._load(levels)
+
+    def _advance(
+        self,
+        levels: np.ndarray,
+        terms: np.ndarray,
+        moving: tuple[np.ndarray, ...],
+        cycles: float,
+        turns: int,
+    ) -> int:
+        """Run the loop on the clock, the tips, their latest cycles and their states."""
+        fixed = self.surface, self.constants, self.of_model
+        status = self.loop(levels, *fixed, terms, *moving, float(cycles), turns)
+        if status == records.BAD_STEP:
+            cycle = moving[2][self.leading]
+            raise InputError(
+                f"{type(self.model).__name__}.step gave NaN, infinity or a negative factor, near "
+                f"Kmax = {cycle['K_max']:.4g} MPa√m and Kmin = {cycle['K_min']:.4g} MPa√m; guard "
+                "its divisions, roots and powers",
+                "growth.interaction",
+            )
+        return status
 
     @property
     def cycles(self) -> float:
@@ -145,18 +198,17 @@ class March:
 
     def _per_pass(self, terms: np.ndarray, grown: np.ndarray) -> np.ndarray | None:
         """Each tip's growth in one settled pass at a fixed size; None if the body fails in it."""
-        if not self.is_merged:
-            self.one_pass, self.is_merged = _merged(self.levels), True
-        fixed, tips = np.zeros((3, TERMS)), np.zeros_like(self.tips)
+        if self.one_pass is None:
+            self.one_pass = _merged(self.levels)
+        fixed, tips = np.zeros((3, TERMS)), self.tips.copy()
         fixed[0] = terms[0] + grown @ terms[1 : len(grown) + 1]
-        tips["size"] = self.tips["size"] + grown
+        tips["size"] += grown
         tips["room"] = tips["size"]
-        for _ in range(2 if isinstance(self.growth.interaction, ZoneModel) else 1):
+        latest, states = self._no_cycles(), self._first_states()
+        for _ in range(1 if self.model.memory == "none" else 2):
             tips["grown"], clock = 0, np.zeros(1, records.CLOCK)
-            state = clock, tips, self.strips, self.bars
-            if advance(
-                self.one_pass, self.surface, self.constants, fixed, *state, self.length, 2**62
-            ):
+            moving = clock, tips, latest, states
+            if self._advance(self.one_pass, fixed, moving, self.length, _NO_LIMIT):
                 return None
         return tips["grown"]
 
@@ -185,9 +237,9 @@ class March:
 
     def _note_opening(self) -> None:
         """Keep the opening stress at even spacings of work, thinning the record as it fills."""
-        tip = self.tips[self.wake_tip]
-        if tip["K"] and self.strips["wake"][0]:
-            opening = self.strips["opening"][0] * self.strips["root"][0] - tip["steady"]
+        tip, K_open = self.tips[self.leading], self.model._opening(self.states[0])
+        if tip["K"] and K_open is not None:
+            opening = K_open - tip["steady"]
             size = self.tips["size"][0] + self.tips["grown"][0]
             self.openings.append((self.cycles, size, opening / tip["K"] * self.crack.stress))
         if len(self.openings) >= _OPENINGS:
@@ -196,23 +248,31 @@ class March:
                 min(2 * self.opening_turns, 2**40),
             )
 
+    def _is_at_rest(self, terms: np.ndarray) -> bool:
+        """Whether a crack that has not grown for some passes never will, or is only delayed."""
+        if self.model.memory != "life":
+            return True
+        moving = tuple(each.copy() for each in (self.clock, self.tips, self.latest, self.states))
+        self._advance(self.levels, terms, moving, self.length, _NO_LIMIT)
+        return self.model._is_at_rest(self.states, moving[-1]) and (
+            self.model._by_closure or (moving[1]["grown"] == self.tips["grown"]).all()
+        )
+
     def _cycle(self, terms: np.ndarray, room: np.ndarray, report: Callable[[], None]) -> int | None:
         """Apply cycles over `room`, or until skipping would pay. None means arrest."""
         self.tips["room"], start = room, self.cycles
         last = min(self.most, start + _FEWEST_SKIPPED * self.length if self.skips else math.inf)
         status, moved, idle_since = records.RUNNING, 0.0, start
+        moving = self.clock, self.tips, self.latest, self.states
         while not status and self.cycles < last * (1 - 1e-15):
-            state = self.clock, self.tips, self.strips, self.bars
-            turns = min(self.opening_turns, _TURNS) if self.closure else _TURNS
-            status = advance(
-                self.levels, self.surface, self.constants, terms, *state, last - self.cycles, turns
-            )
-            if self.closure:
+            turns = min(self.opening_turns, _TURNS) if self.model._by_closure else _TURNS
+            status = self._advance(self.levels, terms, moving, last - self.cycles, turns)
+            if self.model._by_closure:
                 self._note_opening()
             if (grown := self.tips["grown"].sum()) > moved:
                 moved, idle_since = grown, self.cycles
             elif not status and self.cycles - idle_since > 3 * self.length + 3:
-                status = -1
+                status, idle_since = -1 if self._is_at_rest(terms) else status, self.cycles
             report()
         self.tips["size"] += self.tips["grown"]
         self.tips["grown"] = 0
@@ -222,6 +282,7 @@ class March:
         """Grow until the first tip reaches `end`, which gives `stop`, or something else ends it."""
         factor, front = self.crack.factor, self.tips["size"]
         fronts, cycles, slow = [front.copy()], [self.cycles], False
+        pace = np.ones(len(front))  # the share of its room that each tip is expected to use
         while front[0] < end * (1 - 1e-12):
             if isinstance(factor, ShapeFactor) and factor.margin(*front) < -1e-9:
                 stop = "out-of-range"
@@ -230,6 +291,8 @@ class March:
                 stop = "limit"
                 break
             room, before = self._room(front, end), self.cycles
+            if self.recount:
+                self._load(self._shifted(self.recount(front + pace * room / 2)))
             terms = self._linear(front, room)
             skipped = slow and self._skip(terms, room)
             status = None if skipped is None else records.RUNNING
@@ -237,6 +300,8 @@ class March:
                 status = self._cycle(terms, room, lambda: progress(front[0]))
             slow = self.skips and self.cycles - before >= (_FEWEST_SKIPPED / 2) * self.length
             front[0] = min(front[0], end)
+            if self.recount and (used := (front - fronts[-1]) / room).max() > 0:
+                pace = used / used.max()
             fronts.append(front.copy())
             cycles.append(self.cycles)
             if status is None or status >= records.FRACTURE:
@@ -246,5 +311,5 @@ class March:
             cycles[-1] = cycles[-2] if (fronts[-1] == fronts[-2]).all() else before
         path = Path.of(self.crack, np.array(fronts), np.array(cycles), stop, None)
         kept = [row for row in self.openings if row[0] <= cycles[-1]]
-        openings = np.reshape(kept, (-1, 3)) if self.closure else None
-        return replace(path, openings=openings, yielded=bool(self.strips["yielded"].any()))
+        openings = np.reshape(kept, (-1, 3)) if self.model._by_closure else None
+        return replace(path, openings=openings, yielded=self.model._has_yielded(self.states[0]))

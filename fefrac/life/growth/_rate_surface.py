@@ -1,22 +1,22 @@
-"""Any rate law as a table that the compiled loops can read."""
+"""Any rate law as a table that the compiled loop can read."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import wraps
+from operator import is_
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from fefrac.life.interaction._models import StripYield
-from fefrac.materials.laws._closure import EffectiveTable, constraint, open_share
-from fefrac.materials.laws._rate_law import Cycles, RateLaw, ThresholdLaw
-from fefrac.materials.laws._rate_tables import interpolated_rates, table_logs
+from fefrac.materials.laws._rate_law import Cycles, RateLaw, curve_of, threshold_of
 
 # Straight lines continue both axes, which is exact for a power law. R = 0 is a row.
 FIRST_COLUMN, COLUMN_STEP, _COLUMNS = -4.5, 0.02, 576  # in ln ΔK, the whole range in MPa√m
-FIRST_ROW, ROW_STEP, _ROWS = -4.5, 0.025, 301  # in ln(1 − R)
+FIRST_ROW, ROW_STEP, ROWS = -4.5, 0.025, 301  # in ln(1 − R)
 NOTHING = -600.0  # a logarithm below this stands for zero
 
-_RANGES = np.exp(FIRST_COLUMN + COLUMN_STEP * np.arange(_COLUMNS))
-_RATIOS = -np.expm1(FIRST_ROW + ROW_STEP * np.arange(_ROWS))
+RANGES = np.exp(FIRST_COLUMN + COLUMN_STEP * np.arange(_COLUMNS))
+RATIOS = -np.expm1(FIRST_ROW + ROW_STEP * np.arange(ROWS))
 
 
 class Surface(NamedTuple):
@@ -26,60 +26,45 @@ class Surface(NamedTuple):
     thresholds: np.ndarray
     tops: np.ndarray
 
+    @classmethod
+    def of(cls, *values: np.ndarray) -> Self:
+        return cls(*(np.log(np.clip(each, math.exp(NOTHING - 50), 1e250)) for each in values))
 
-def _surface(*values: np.ndarray) -> Surface:
-    return Surface(*(np.log(np.clip(each, math.exp(NOTHING - 50), 1e250)) for each in values))
+
+def row_of(span: float) -> tuple[int, float]:
+    """The row below ΔK/Kmax = `span`, and the share of the way to the next."""
+    place = (math.log(span) - FIRST_ROW) * (1 / ROW_STEP)
+    row = min(max(int(place), 0), ROWS - 2)
+    return row, place - row
 
 
-def _law_share(law: RateLaw, ratio: np.ndarray) -> np.ndarray:
+def along(values: np.ndarray, row: int, share: float) -> float:
+    return values[row] + share * (values[row + 1] - values[row])
+
+
+def law_share(law: RateLaw, ratio: np.ndarray) -> np.ndarray:
     """The law's ΔK over the whole range."""
     return law.range_of(Cycles(np.ones_like(ratio), ratio, np.ones(1))) / (1 - ratio)
 
 
-def _nominal(law: RateLaw) -> Surface:
-    ratio = _RATIOS
-    share = _law_share(law, ratio)
-    rates = law.curve(*np.broadcast_arrays(share[:, None] * _RANGES, ratio[:, None]))
-    return _surface(rates, law.threshold_at(ratio) / share, law.largest_range(ratio) / share)
+def keeping_latest(tabulate: Callable[..., Surface]) -> Callable[..., Surface]:
+    """Keep the last few, as a search for a stress or a flaw asks for the same one often."""
+    latest: list[tuple[tuple[Any, ...], Surface]] = []
+
+    @wraps(tabulate)
+    def kept(*inputs: Any) -> Surface:
+        for known, surface in latest:
+            if all(map(is_, known, inputs)):
+                return surface
+        surface = tabulate(*inputs)
+        latest[:] = [(inputs, surface), *latest[:3]]
+        return surface
+
+    return kept
 
 
-def _effective(law: RateLaw, model: StripYield) -> Surface:
-    """Equal rows against ΔKeff, which give back the law's rates at the model's ratio.
-
-    A law's thresholds need not share one ΔKeff. So each row takes that of its own R where it is
-    lower, and closure never stops a crack that the law grows at constant amplitude.
-    """
-    assert model.alpha and model.ratio is not None and model.stress_over_flow is not None
-    ratio = np.array([model.ratio])
-    if isinstance(law, EffectiveTable):
-        rates, threshold = interpolated_rates(law, _RANGES), ThresholdLaw.threshold_at(law, ratio)
-        own = ThresholdLaw.threshold_at(law, _RATIOS)
-        top = np.exp(table_logs(law)[-1:, 0])
-    else:
-        share, logs = _law_share(law, ratio), np.arange(FIRST_COLUMN - 1, 10, COLUMN_STEP / 4)
-        curve = law.curve(*np.broadcast_arrays(share * np.exp(logs), ratio)).clip(1e-290, 1e250)
-        alpha = constraint(curve, model.alpha, model.constraint_loss)
-        effective = np.maximum.accumulate(
-            np.exp(logs) * open_share(ratio, alpha, model.stress_over_flow)
-        )
-        rates = np.exp(np.interp(np.log(_RANGES), np.log(effective), np.log(curve)))
-        threshold, top = (
-            np.interp(each / share, np.exp(logs), effective, 0, np.inf)
-            for each in (law.threshold_at(ratio), law.largest_range(ratio))
-        )
-        own = law.threshold_at(_RATIOS) / _law_share(law, _RATIOS)
-        own = own * open_share(_RATIOS, model.alpha, model.stress_over_flow)
-    return _surface(np.tile(rates, (_ROWS, 1)), np.minimum(threshold, own), np.tile(top, _ROWS))
-
-
-_latest: list[tuple[RateLaw, StripYield | None, Surface]] = []
-
-
-def surface_of(law: RateLaw, closure: StripYield | None) -> Surface:
-    """The last few are kept, as a search for a stress or a flaw asks for the same one often."""
-    for known, model, surface in _latest:
-        if known is law and model is closure:
-            return surface
-    surface = _effective(law, closure) if closure else _nominal(law)
-    _latest[:] = [(law, closure, surface), *_latest[:3]]
-    return surface
+@keeping_latest
+def surface_of(law: RateLaw) -> Surface:
+    share = law_share(law, RATIOS)
+    rates = curve_of(law, share[:, None] * RANGES, RATIOS[:, None])
+    return Surface.of(rates, threshold_of(law, RATIOS) / share, law.largest_range(RATIOS) / share)

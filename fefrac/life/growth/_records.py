@@ -1,9 +1,11 @@
-"""The records that the compiled loops read and update."""
+"""The records that the compiled loop reads and updates."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-RUNNING, STEP_DONE, FRACTURE, NET_SECTION, OUT_OF_RANGE = range(5)
-NO_ZONE, WHEELER, WILLENBORG = range(3)
+RUNNING, STEP_DONE, FRACTURE, NET_SECTION, OUT_OF_RANGE, BAD_STEP = range(6)
 
 
 def _record(**groups: str) -> np.dtype:
@@ -11,29 +13,32 @@ def _record(**groups: str) -> np.dtype:
     return np.dtype(fields, align=True)
 
 
-# What holds for a whole life. `zone` is r/K², and `peak` and `trough` are the spectrum's extremes.
-# As in Newman's code, one opening stress serves both tips: that of the `wake_tip`, which is the one
-# that carries on after breakthrough.
+def record_of(values: Mapping[str, Any]) -> np.ndarray:
+    """One record with these numbers and arrays. numba needs it to have at least one field."""
+    arrays = {name: np.asarray(value) for name, value in (values or {"_nothing": 0.0}).items()}
+    kind = np.dtype([(name, each.dtype, each.shape) for name, each in arrays.items()], align=True)
+    return np.array([tuple(arrays.values())], kind)
+
+
+# What holds for a whole life. The `leading` tip is the one that carries on after breakthrough.
 CONSTANTS = _record(
-    f8="toughness p q Kc a0 peak trough zone exponent shutoff K_threshold finger "
-    "hold_C hold_n hold_threshold incubation "
-    "flow alpha last_alpha ln_first_rate ln_last_rate width void ln_shortest size_step",
-    i8="zone_model wake_tip",
-    b1="threshold_from_law clip_minimum surface_factor whole_cycles every_cycle",
+    f8="toughness p q Kc a0 hold_C hold_n hold_threshold incubation",
+    i8="leading",
+    b1="surface_factor every_cycle remembers by_closure",
 )
 
 # The place in the spectrum: the `block`, the cycles done within it, and the `cycles` in all.
 CLOCK = _record(f8="phase cycles", i8="block")
 
 # One end of a crack front. It has `grown` since the start of a step, and may grow by `room`.
-# `ahead` is the distance to the edge of the leading plastic zone.
-TIP = _record(f8="size grown room ahead K K_lowest steady rate")
+# `peak` and `trough` are the extremes of its levels, and `gain` is the size of those over the size
+# of the leading tip's. `K_max`, `K_min` and `rate` are the latest cycle's.
+TIP = _record(f8="size grown room peak trough gain K K_lowest steady K_max K_min rate")
 
-# The strip-yield state, in stresses on the equivalent centre crack of half length `c`.
-# Growth that is not yet cut into the wake is `uncut`. Over it the highest load was `peak`, with
-# the lowest valley `after` it. `applied_peak` and `applied_valley` were last solved for,
-# and the peaks have `varied` since.
-STRIP = _record(
-    f8="c uncut cycles peak after alpha zone applied_peak applied_valley opening root",
-    i8="wake yielded varied",
+# What an interaction model is told of a cycle at one tip; `Interaction` describes the public part.
+# `_K` is K under the load times the tip's gain, as found at `_size`. `_K_before` is the valley
+# that comes before the peak, and `_shift` is the model's own for this block, as a K.
+CYCLE = _record(
+    f8="K_max K_min K_peak growth count rate _rate_without_holds _K _size _K_before _shift",
+    b1="_leads",
 )

@@ -12,10 +12,9 @@ from fefrac.factors import ShapeFactor
 from fefrac.life.growth._integration import extreme_blocks
 from fefrac.life.growth._path import Path
 from fefrac.life.growth._problem import LifeProblem
-from fefrac.life.interaction._models import StripYield
 from fefrac.loading import LoadSequence
 from fefrac.loading._sequence import is_counted_by_default
-from fefrac.materials.laws._rate_law import Cycles, review_fit
+from fefrac.materials.laws._rate_law import review_fit
 
 SMALL_CRACK = 0.25e-3  # m; about where smooth-specimen tests end and long-crack data begin
 _SAME_LIFE = 0.01
@@ -44,19 +43,12 @@ def review_small(a: float, notes: Notes, what: str = "The crack starts at") -> N
 def review_law(problem: LifeProblem, path: Path, notes: Notes) -> None:
     law, model = problem.crack.law, problem.growth.interaction
     cycles = path.cycles_of(extreme_blocks(problem.levels(notes)))
-    if isinstance(model, StripYield) and law.type != "effective-table":
-        # Closure accounts for R, so the law is only asked for its rates at the model's ratio.
-        K_max = np.clip(cycles.K_max, 0, cycles.K_max - cycles.K_min) / (
-            1 - max(model.ratio or 0, 0)
-        )
-        cycles = Cycles(K_max, K_max * (model.ratio or 0), cycles.a)
+    if model:
+        cycles = model._asked_of(law, cycles)
     law.review(cycles, notes)
     review_fit(law, cycles, notes)
-    if path.yielded:
-        notes.warn(
-            "The strip-yield model's plastic zone reached its limit, as the stress at the crack "
-            "nears the flow stress; opening stresses from there on are rough."
-        )
+    if model:
+        model._review(path.yielded, notes)
 
 
 def review_end(problem: LifeProblem, path: Path, notes: Notes) -> None:
@@ -133,7 +125,7 @@ def review_order(problem: LifeProblem, path: Path, measure: Measure, notes: Note
 def review_interaction(problem: LifeProblem, path: Path, notes: Notes) -> None:
     """Say so if the interaction model has nothing to act on."""
     model, law, levels = problem.growth.interaction, problem.crack.law, problem.levels()
-    if model is None or isinstance(model, StripYield) or path.stop == "arrest":
+    if model is None or model._by_closure or path.stop == "arrest":
         return
     typical = np.abs(path.cycles_of(levels[:, [np.ptp(levels[:2], axis=0).argmax()]]).K_max).mean()
     rates = law.rate(0.5 * typical, [0.0, 0.3])
@@ -162,7 +154,7 @@ def life_error(problem: LifeProblem, path: Path, measure: Measure, notes: Notes)
         notes.warn("The arrest is marginal: with K higher by its own error the crack grows on.")
     if not (0 < life < math.inf and shorter < math.inf):
         return None
-    if shorter and isinstance(problem.growth.interaction, StripYield):
+    if shorter and (model := problem.growth.interaction) and model._by_closure:
         longer = life**2 / shorter
     else:
         lowered = problem.doubted(-1)

@@ -7,10 +7,9 @@ along its length, so that it has the same K at every size.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numba.extending import register_jitable
 
 MOST_BARS = 120
 # Newman's ten bars, with the first cut in three to resolve reversed yielding at a high R.
@@ -27,96 +26,82 @@ _SMALLEST_ZONE = 1e-7  # of the crack
 _LAST_BAR = 0.02  # of ρ (1 − R)²: contact is confined to the very tip when R is high
 
 
-class Bars(NamedTuple):
-    """Each bar's edges, length and stress; the openings under unit loads; and room to solve."""
+_EDGES = MOST_BARS + 1
 
-    edges: np.ndarray
-    lengths: np.ndarray
-    stresses: np.ndarray
-    remote: np.ndarray
-    influence: np.ndarray
-    gradient: np.ndarray
-    states: np.ndarray
-    system: np.ndarray
-    scratch: np.ndarray
-
-
-def new_bars() -> Bars:
-    size = MOST_BARS + 1
-    return Bars._make(
-        [
-            *np.zeros((4, size)),
-            np.zeros((size, size)),
-            np.ones(SIZES),
-            np.zeros((2, size), np.int64),
-            np.zeros((size, size)),
-            np.zeros((4, size)),
-        ]
-    )
+# The state, in stresses on the equivalent centre crack of half length `c`. K is a stress times
+# `root`, which was found at `size`. Growth that is not yet cut into the wake is `uncut`. Over it
+# the highest load was `peak`, with the lowest valley `after` it. `applied_peak` and
+# `applied_valley` were last solved for, and the peaks have `varied` since. The arrays hold each
+# bar's edges, length and stress; the openings under unit loads; and room to solve.
+STRIP = np.dtype(
+    [
+        *((name, "f8") for name in ("c", "size", "root", "leading_K", "uncut", "cycles", "zone")),
+        *((name, "f8") for name in ("peak", "after", "applied_peak", "applied_valley")),
+        *((name, "f8") for name in ("alpha", "opening")),
+        *((name, "i8") for name in ("wake", "yielded", "varied")),
+        *((name, "f8", _EDGES) for name in ("edges", "lengths", "stresses", "remote")),
+        *((name, "f8", (_EDGES, _EDGES)) for name in ("influence", "system")),
+        ("states", "i8", (2, _EDGES)),
+        ("scratch", "f8", (4, _EDGES)),
+    ],
+    align=True,
+)
 
 
-# Compiled into the loop that calls them. None allocates, so none needs numba's reference counts.
-compiled = register_jitable(error_model="numpy", _nrt=False)
-
-
-@compiled
 def _mapped(x: float, width: float) -> float:
     """sin(πx/W) W/π, which turns a plate of finite width into an infinite one."""
     return math.sin(math.pi * x / width) * width / math.pi
 
 
-@compiled
-def _gradient(bars: Bars, constants: Any, size: float) -> float:
+def _gradient(constants: Any, size: float) -> float:
     """β of a crack of this size, relative to that of the shortest."""
     place = min(
         max((math.log(size) - constants.ln_shortest) / constants.size_step, 0.0), SIZES - 1.0
     )
     at = min(int(place), SIZES - 2)
-    return bars.gradient[at] + (place - at) * (bars.gradient[at + 1] - bars.gradient[at])
+    return constants.gradient[at] + (place - at) * (
+        constants.gradient[at + 1] - constants.gradient[at]
+    )
 
 
-@compiled
 def _dugdale(c: float, share: float, width: float) -> float:
     sine = math.sin(math.pi * c / width) / math.cos(math.pi / 2 * min(share, _HIGHEST_SHARE))
     return width / math.pi * math.asin(min(sine, 1.0))
 
 
-@compiled
-def plastic_zone(bars: Bars, constants: Any, c: float, share: float) -> float:
+def plastic_zone(constants: Any, c: float, share: float) -> float:
     """Dugdale's ρ under `share` of the stress ασ₀; negative if it had to be limited."""
     d = _dugdale(c, share, constants.width)
-    if bars.gradient[-1] < 1:
-        share, near = share / _gradient(bars, constants, c), c
+    if constants.gradient[-1] < 1:
+        share, near = share / _gradient(constants, c), c
         for _ in range(16):
             middle = (near + d) / 2
-            if _dugdale(c, share * _gradient(bars, constants, middle), constants.width) > middle:
+            if _dugdale(c, share * _gradient(constants, middle), constants.width) > middle:
                 near = middle
             else:
                 d = middle
-        share *= _gradient(bars, constants, d)
+        share *= _gradient(constants, d)
     largest = c + 0.9 * (constants.width / 2 - c)
     zone = max(min(d, largest) - c, _SMALLEST_ZONE * c)
     return -zone if share > _HIGHEST_SHARE or d > largest else zone
 
 
-@compiled
-def _remote_in_gradient(bars: Bars, constants: Any, wake: int) -> None:
+def _remote_in_gradient(strip: Any, constants: Any, wake: int) -> None:
     """Weight each opening by the β of the cracks that it is the sum over (Rice's method)."""
-    edges = bars.edges
-    d, at_tip = edges[wake + ZONE_BARS], _gradient(bars, constants, edges[wake])
+    edges = strip.edges
+    d, at_tip = edges[wake + ZONE_BARS], _gradient(constants, edges[wake])
     for i in range(wake + ZONE_BARS):
         x, mean = (edges[i] + edges[i + 1]) / 2, 0.0
         for j in range(len(_NODES)):
             size = math.sqrt(x * x + _NODES[j] * _NODES[j] * (d - x) * (d + x))
-            mean += _WEIGHTS[j] * _gradient(bars, constants, size)
-        bars.remote[i] *= mean / at_tip
+            mean += _WEIGHTS[j] * _gradient(constants, size)
+        strip.remote[i] *= mean / at_tip
 
 
-@compiled
-def _influences(bars: Bars, count: int, width: float) -> None:
+def _influences(strip: Any, count: int, width: float) -> None:
     """The opening at each bar's middle under a unit stress, remote or on each bar."""
-    edges, influence = bars.edges, bars.influence
-    roots, angles, corrections = bars.scratch[0], bars.scratch[1], bars.scratch[2]
+    edges, influence = strip.edges, strip.influence
+    roots, angles, corrections = strip.scratch[0], strip.scratch[1], strip.scratch[2]
     d = edges[count]
     secant, far, previous = 1 / math.sqrt(math.cos(math.pi * d / width)), _mapped(d, width), 0.0
     for j in range(count + 1):
@@ -131,7 +116,7 @@ def _influences(bars: Bars, count: int, width: float) -> None:
     for i in range(count):
         x = (edges[i] + edges[i + 1]) / 2
         root = math.sqrt((d - x) * (d + x))
-        bars.remote[i], previous = 2 * root * secant, 0.0
+        strip.remote[i], previous = 2 * root * secant, 0.0
         for j in range(1, count + 1):
             b, both = edges[j], d * d + root * roots[j]
             near = (b - x) * math.log(
@@ -141,18 +126,17 @@ def _influences(bars: Bars, count: int, width: float) -> None:
             influence[i, j - 1], previous = (total - previous) * corrections[j - 1], total
 
 
-@compiled
-def _solve_free(bars: Bars, count: int, load: float) -> None:
+def _solve_free(strip: Any, count: int, load: float) -> None:
     """The stresses at which the bars that are at neither limit just fill the opening."""
-    states, free, system = bars.states[0], bars.states[1], bars.system
-    influence, stresses, size = bars.influence, bars.stresses, 0
+    states, free, system = strip.states[0], strip.states[1], strip.system
+    influence, stresses, size = strip.influence, strip.stresses, 0
     for i in range(count):
         if states[i] == 0:
             free[size], stresses[i] = i, 0.0
             size += 1
     for row in range(size):
         i = free[row]
-        gap = load * bars.remote[i] - bars.lengths[i]
+        gap = load * strip.remote[i] - strip.lengths[i]
         for j in range(count):
             gap -= influence[i, j] * stresses[j]
         for column in range(size):
@@ -170,23 +154,22 @@ def _solve_free(bars: Bars, count: int, load: float) -> None:
         stresses[free[row]] = rest / system[row, row]
 
 
-@compiled
-def apply_load(bars: Bars, cut: int, load: float, flow: float, alpha: float, rise: float) -> None:
+def apply_load(strip: Any, cut: int, load: float, flow: float, alpha: float, rise: float) -> None:
     """Solve for contact and yielding, and give each bar that yields its new length.
 
     Stresses lie in [−σ₀, 0] in the first `cut` bars and in [−σ₀, ασ₀] beyond. A bar's state is −1
     or 1 at a limit and 0 between; all wrong states change at once, and later one at a time.
     The sign of `rise`, the load's direction, only sets the first guess.
     """
-    states, openings = bars.states[0], bars.scratch[3]
-    stresses, lengths = bars.stresses, bars.lengths
+    states, openings = strip.states[0], strip.scratch[3]
+    stresses, lengths = strip.stresses, strip.lengths
     count = cut + ZONE_BARS
     for i in range(count):
         states[i] = 1 if rise > 0 else -1 if cut <= i < cut + 6 else 0
     for attempt in range(40 * count):
         for i in range(count):
             stresses[i] = -flow if states[i] < 0 else 0.0 if i < cut else alpha * flow
-        _solve_free(bars, count, load)
+        _solve_free(strip, count, load)
         changes = 0
         for i in range(count):
             state, opening = states[i], lengths[i]
@@ -194,10 +177,10 @@ def apply_load(bars: Bars, cut: int, load: float, flow: float, alpha: float, ris
                 upper = 0.0 if i < cut else alpha * flow
                 state = -1 if stresses[i] < -flow else 1 if stresses[i] > upper else 0
             else:
-                opening = load * bars.remote[i]
+                opening = load * strip.remote[i]
                 for j in range(count):
-                    opening -= bars.influence[i, j] * stresses[j]
-                if state * (opening - lengths[i]) < -1e-9 * flow * bars.remote[i]:
+                    opening -= strip.influence[i, j] * stresses[j]
+                if state * (opening - lengths[i]) < -1e-9 * flow * strip.remote[i]:
                     state = 0
             openings[i] = opening
             if state != states[i] and (attempt < 12 or not changes):
@@ -210,23 +193,21 @@ def apply_load(bars: Bars, cut: int, load: float, flow: float, alpha: float, ris
             lengths[i] = openings[i]
 
 
-@compiled
-def unload(strip: Any, bars: Bars, valley: float, constants: Any) -> None:
+def unload(strip: Any, valley: float, constants: Any) -> None:
     """Apply a valley, and find the stress that cancels the K of the wake's contact."""
-    edges, wake = bars.edges, strip.wake
-    apply_load(bars, wake, valley, constants.flow, strip.alpha, -1.0)
+    edges, wake = strip.edges, strip.wake
+    apply_load(strip, wake, valley, constants.flow, strip.alpha, -1.0)
     far, previous, contact = _mapped(edges[wake], constants.width), 0.0, 0.0
     for i in range(wake):
         angle = math.asin(min(_mapped(edges[i + 1], constants.width) / far, 1.0))
-        contact -= 2 / math.pi * bars.stresses[i] * (angle - previous)
+        contact -= 2 / math.pi * strip.stresses[i] * (angle - previous)
         previous = angle
     strip.opening, strip.applied_valley = valley + contact, valley
 
 
-@compiled
-def _lump(strip: Any, bars: Bars) -> None:
+def _lump(strip: Any) -> None:
     """Join neighbours in the wake that are narrow against their distance from the tip."""
-    edges, lengths, kept = bars.edges, bars.lengths, 0
+    edges, lengths, kept = strip.edges, strip.lengths, 0
     reach = strip.c + INCREMENT * strip.zone
     crowded = strip.wake > MOST_BARS - ZONE_BARS - _MOST_SPLITS - 10
     for i in range(1, strip.wake):
@@ -240,10 +221,9 @@ def _lump(strip: Any, bars: Bars) -> None:
     edges[strip.wake] = strip.c
 
 
-@compiled
-def _grade(strip: Any, bars: Bars, finest: float) -> None:
+def _grade(strip: Any, finest: float) -> None:
     """Split the last bar of the wake towards the tip."""
-    edges, lengths = bars.edges, bars.lengths
+    edges, lengths = strip.edges, strip.lengths
     for _ in range(_MOST_SPLITS):
         width = strip.c - edges[strip.wake - 1]
         if width < 1.5 * finest:
@@ -254,21 +234,19 @@ def _grade(strip: Any, bars: Bars, finest: float) -> None:
         edges[strip.wake] = strip.c
 
 
-@compiled
-def _first_wake(strip: Any, bars: Bars, void: float) -> None:
+def _first_wake(strip: Any, void: float) -> None:
     """Faces with no plastic wake, held apart by an elliptical void."""
-    edges, strip.wake, distance = bars.edges, 0, strip.c
+    edges, strip.wake, distance = strip.edges, 0, strip.c
     while distance > 0:
         distance = 0.6 * distance if distance > INCREMENT * strip.zone else 0.0
         strip.wake += 1
         edges[strip.wake] = strip.c - distance
         middle = (edges[strip.wake - 1] + edges[strip.wake]) / (2 * strip.c)
-        bars.lengths[strip.wake - 1] = -void * math.sqrt(1 - middle * middle)
+        strip.lengths[strip.wake - 1] = -void * math.sqrt(1 - middle * middle)
     for i in range(1, ZONE_BARS + 1):
         edges[strip.wake + i] = strip.c + strip.zone * ZONE_EDGES[i]
 
 
-@compiled
 def _stretch_at(x: float, middles: np.ndarray, stretches: np.ndarray) -> float:
     for i in range(ZONE_BARS):
         if x <= middles[i + 1]:
@@ -277,13 +255,12 @@ def _stretch_at(x: float, middles: np.ndarray, stretches: np.ndarray) -> float:
     return 0.0
 
 
-@compiled
-def update(strip: Any, bars: Bars, constants: Any) -> float:
+def update(strip: Any, constants: Any) -> float:
     """Cut the growth into the wake and apply the highest peak; return the valley to `unload` to."""
-    edges, lengths = bars.edges, bars.lengths
+    edges, lengths = strip.edges, strip.lengths
     if strip.wake == 0:
-        _first_wake(strip, bars, constants.void)
-    middles, stretches = bars.scratch[0], bars.scratch[1]
+        _first_wake(strip, constants.void)
+    middles, stretches = strip.scratch[0], strip.scratch[1]
     for i in range(ZONE_BARS):
         middles[i] = (edges[strip.wake + i] + edges[strip.wake + i + 1]) / 2
         stretches[i] = lengths[strip.wake + i]
@@ -292,10 +269,10 @@ def update(strip: Any, bars: Bars, constants: Any) -> float:
         # Every part of the growth was once the tip, so it keeps the tip's residual stretch.
         strip.c, strip.uncut, strip.wake = strip.c + strip.uncut, 0.0, strip.wake + 1
         edges[strip.wake] = strip.c
-    _lump(strip, bars)
+    _lump(strip)
     valley = min(strip.after, strip.peak)
     span = 1 - min(max(valley / strip.peak, 0.0), 0.8)
-    _grade(strip, bars, _LAST_BAR * span * span * strip.zone)
+    _grade(strip, _LAST_BAR * span * span * strip.zone)
 
     d = max(middles[ZONE_BARS], strip.c + strip.zone)
     d = min(d, strip.c + 0.95 * (constants.width / 2 - strip.c))
@@ -303,10 +280,10 @@ def update(strip: Any, bars: Bars, constants: Any) -> float:
         edges[i + 1] = strip.c + (d - strip.c) * ZONE_EDGES[i + 1 - strip.wake]
         lengths[i] = _stretch_at((edges[i] + edges[i + 1]) / 2, middles, stretches)
 
-    _influences(bars, strip.wake + ZONE_BARS, constants.width)
-    if bars.gradient[-1] < 1:
-        _remote_in_gradient(bars, constants, strip.wake)
-    apply_load(bars, strip.wake, strip.peak, constants.flow, strip.alpha, 1.0)
+    _influences(strip, strip.wake + ZONE_BARS, constants.width)
+    if constants.gradient[-1] < 1:
+        _remote_in_gradient(strip, constants, strip.wake)
+    apply_load(strip, strip.wake, strip.peak, constants.flow, strip.alpha, 1.0)
     strip.applied_peak, strip.peak, strip.cycles = strip.peak, -np.inf, 0.0
     strip.applied_valley, strip.varied = np.inf, False
     return valley

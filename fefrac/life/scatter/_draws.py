@@ -13,7 +13,7 @@ from fefrac.errors import InputError
 from fefrac.life.growth._problem import LifeProblem
 from fefrac.life.scatter._scatter import Scatter
 from fefrac.materials._library import unit_sizes
-from fefrac.materials.laws._rate_law import RateLaw
+from fefrac.materials.laws._rate_law import RateLaw, scales_with_C
 from fefrac.tabular import Column, read_table
 
 _NOT_CONSTANTS = ("ratio",)
@@ -43,8 +43,8 @@ class Draws:
         """One sample's problem, and a divisor of its cycles for a law with no C to scale."""
         law, rate = nominal.crack.law, float(self.rate[row])
         keys = {key: float(values[row]) for key, values in self.constants.items()}
-        if hasattr(law, "C"):
-            keys["C"], rate = keys.get("C", law.C) * rate, 1.0
+        if scales_with_C(law):
+            keys["C"], rate = keys.get("C", vars(law)["C"]) * rate, 1.0
         crack = replace(
             nominal.crack, law=law.model_copy(update=keys), toughness=float(self.toughness[row])
         )
@@ -60,7 +60,7 @@ def _kinds_of_constants(law: RateLaw) -> dict[str, str]:
         for key, field in type(law).model_fields.items()
         if isinstance(getattr(law, key), float)
         and key not in _NOT_CONSTANTS
-        and (kind := kind_of(field.annotation, *field.metadata))
+        and (kind := kind_of(field.annotation, *field.metadata) or "fraction")
     }
 
 

@@ -13,6 +13,7 @@ from fefrac.life.growth._integration import extreme_blocks
 from fefrac.life.growth._problem import LifeProblem
 from fefrac.life.scatter._draws import Draws
 from fefrac.life.scatter._scatter import Scatter
+from fefrac.materials._own import is_built_in
 from fefrac.materials.laws._rate_law import Cycles, RateLaw
 
 STOPS: tuple[str, ...] = get_args(Stop)
@@ -119,7 +120,11 @@ def _growth(
     plain = (
         K_grid.min() > 0 and not crack.steady(grid).any() and draws.constants.keys() <= {"C", "Kc"}
     )
-    if blocks.shape[1] <= _FEW_BLOCKS or not plain:
+    if (
+        blocks.shape[1] <= _FEW_BLOCKS
+        or not plain
+        or (draws.constants and not is_built_in(type(crack.law)))
+    ):
         return direct
     axes = [
         np.linspace(

@@ -11,9 +11,17 @@ from fefrac._places import suggest
 from fefrac._schema import Model, reading_file_in
 from fefrac.errors import InputError
 from fefrac.materials._material import ROUNDING, MaterialAt
+from fefrac.materials._own import WRITING_OWN, accepting_own
 from fefrac.materials.laws._closure import EffectiveTable
 from fefrac.materials.laws._forman import Forman, ModifiedForman, Nasgro
-from fefrac.materials.laws._rate_law import Paris, RateLaw, ThresholdLaw, Walker, complement
+from fefrac.materials.laws._rate_law import (
+    Paris,
+    RateLaw,
+    ThresholdLaw,
+    Walker,
+    checked_rates,
+    complement,
+)
 from fefrac.materials.laws._rate_tables import Measured, RateTable
 from fefrac.materials.laws._ratio_table import RatioTable
 from fefrac.materials.laws._sinh import InterpolativeSinh, Sinh
@@ -52,14 +60,7 @@ class RateFunction(ThresholdLaw):
                 rates = self.function(delta_K, ratio)
             except (TypeError, ValueError):  # written for one cycle at a time
                 rates = np.vectorize(self.function, otypes=[float])(delta_K, ratio)
-        rates = np.broadcast_to(np.asarray(rates, float), delta_K.shape)
-        for at in np.flatnonzero(~(rates >= 0))[:1]:
-            raise InputError(
-                f"gave {rates.flat[at]:g} at ΔK = {delta_K.flat[at]:.4g} MPa√m, "
-                f"R = {ratio.flat[at]:.3g}; give 0 for no growth and inf for fracture",
-                "growth.law.function",
-            )
-        return np.minimum(rates, 1e30)
+        return checked_rates(rates, delta_K, ratio, "growth.law.function")
 
 
 class Stored(RateLaw):
@@ -134,6 +135,7 @@ Law = Annotated[
     | RateFunction,
     Field(discriminator="type"),
 ]
+AnyLaw = Annotated[Law, accepting_own(RateLaw, Law), WRITING_OWN]
 
 
 class _Holder(Model):

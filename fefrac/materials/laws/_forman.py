@@ -114,7 +114,7 @@ class ModifiedForman(UnstableLaw, ThresholdLaw):
             delta_K = closure.matched_at * shares[0] / shares[1]
             # At a high R the matching point would leave the middle of the curve; hold it there.
             K_max = np.minimum(delta_K / complement(R), self._toughness / 2)
-            ends = self.ends.factor(np.minimum(self.threshold_at(R) / delta_K, 0.9), K_max)
+            ends = self.ends._factor(np.minimum(self.threshold_at(R) / delta_K, 0.9), K_max)
             return delta_K ** (self.n + self.p) * ends
 
         return matched(np.zeros(())) / matched(ratio)

@@ -3,7 +3,7 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from fefrac._schema import Intensity, IntensityUnit, Model, Number, PositiveNumb
 from fefrac.errors import InputError
 from fefrac.materials._library import unit_sizes
 from fefrac.materials._material import MaterialAt
+from fefrac.materials._own import is_built_in
 
 Exponent = Annotated[PositiveNumber, Field(le=50)]
 EndExponent = Annotated[Number, Field(ge=0, le=10)]
@@ -39,7 +40,8 @@ class Cycles:
 class Ends(NamedTuple):
     """How a curve bends at its ends: (1 − ΔKth/ΔK)^p / (1 − Kmax/Kc)^q.
 
-    The threshold of a short crack is lower by √(a/(a + a0)).
+    A crack fractures at `Kc` (MPa√m), if the material's toughness is not lower. The threshold of a
+    short crack is lower by √(a/(a + a0)), with `a0` in m (El Haddad's form).
     """
 
     p: float = 0.0
@@ -47,16 +49,20 @@ class Ends(NamedTuple):
     Kc: float = math.inf
     a0: float = 0.0
 
-    def factor(self, threshold_share: np.ndarray, K_max: np.ndarray) -> np.ndarray:
+    def _factor(self, threshold_share: np.ndarray, K_max: np.ndarray) -> np.ndarray:
         room = np.maximum(1 - K_max / self.Kc, _NEAREST_TO_FRACTURE)
         return np.maximum(1 - threshold_share, 0) ** self.p / room**self.q
 
 
 class RateLaw(Model):
-    """da/dN as a function of the cycle. A cycle with Kmax ≤ 0 never grows a crack.
+    """da/dN as a function of the cycle. Subclass it for a law of your own.
 
-    A law is a `_curve` times the factor of its `_ends`. The compiled loops tabulate the first and
-    evaluate the second, so a new law needs no compiled code.
+    da/dN = `curve`(ΔK, R) (1 − ΔKth/ΔK)^p / (1 − Kmax/Kc)^q, with ΔK from `range_of`, ΔKth from
+    `threshold_at`, and p, q and Kc from `ends`. It is 0 below ΔKth, and where Kmax ≤ 0.
+
+    A subclass gives `type`, its constants as fields, and `curve`. All take and give numpy arrays,
+    in MPa√m and m/cycle. The cycle loop tabulates the curve, so a law needs no compiled code.
+    `rate`, `rate_of` and `data_share` follow from the rest, and cannot be replaced.
     """
 
     type: str
@@ -81,43 +87,112 @@ class RateLaw(Model):
         return self
 
     def range_of(self, cycles: Cycles) -> np.ndarray:
-        """ΔK as this law defines it; at any one R it is proportional to Kmax."""
+        """ΔK (MPa√m) as this law defines it, by default Kmax − Kmin.
+
+        At any one R it must be proportional to Kmax.
+        """
         return np.where(cycles.K_max > 0, cycles.K_max - cycles.K_min, 0.0)
 
     @abstractmethod
     def curve(self, delta_K: np.ndarray, ratio: np.ndarray) -> np.ndarray:
-        """da/dN in m/cycle for ΔK > 0, before the factor of the ends."""
+        """da/dN in m/cycle for ΔK > 0 (MPa√m) and R < 1, before the factor of the ends.
+
+        It is asked far beyond any one life. Give 0 for no growth, and inf for fracture.
+        """
 
     def threshold_at(self, ratio: np.ndarray) -> np.ndarray:
-        """The ΔK below which a long crack does not grow."""
+        """The ΔK (MPa√m) below which a long crack does not grow, at each R; by default 0."""
         return np.zeros_like(ratio)
 
     def largest_range(self, ratio: np.ndarray) -> np.ndarray:
-        """The ΔK beyond which the law has no data."""
+        """The ΔK (MPa√m) beyond which the law has no data, at each R. A life stops there."""
         return np.full_like(ratio, math.inf)
 
     @property
     def ends(self) -> Ends:
+        """How the curve bends at the threshold and at fracture; by default not at all."""
         return Ends()
 
     def data_share(self, cycles: Cycles) -> np.ndarray:
+        """Each cycle's ΔK over the largest for which the law has data."""
         return self.range_of(cycles) / self.largest_range(cycles.ratio)
 
     def rate_of(self, cycles: Cycles) -> np.ndarray:
-        """da/dN in m/cycle."""
+        """da/dN of each cycle in m/cycle, with the threshold and the ends."""
         delta_K, ratio, ends = self.range_of(cycles), cycles.ratio, self.ends
-        threshold = self.threshold_at(ratio)
+        threshold = threshold_of(self, ratio)
         if ends.a0:
             threshold = threshold / np.sqrt(1 + ends.a0 / cycles.a)
         growing = (delta_K > 0) & (delta_K >= threshold)
         delta_K = np.where(growing, delta_K, 1.0)
-        rate = self.curve(delta_K, np.where(growing, ratio, 0.0))
+        rate = curve_of(self, delta_K, np.where(growing, ratio, 0.0))
         if ends.p or ends.q:
-            rate = rate * ends.factor(threshold / delta_K, cycles.K_max)
+            rate = rate * ends._factor(threshold / delta_K, cycles.K_max)
         return np.where(growing, rate, 0.0)
 
     def review(self, cycles: Cycles, notes: Notes) -> None:
-        """Note whatever is doubtful in applying the law to these cycles."""
+        """Tell `notes.warn` or `notes.assume` what is doubtful in using the law on these cycles."""
+
+    def _check_own(self) -> None:
+        kind = type(self)
+        for name in ("rate", "rate_of", "data_share"):
+            if name in kind.model_fields or not is_built_in(getattr(kind, name)):
+                raise InputError(f"{kind.__name__} must not replace {name}; put the law in curve")
+        ends = self.ends
+        if not (isinstance(ends, Ends) and all(each >= 0 for each in ends) and ends.Kc > 0):
+            raise InputError(
+                f"{kind.__name__}.ends must be a property that gives Ends, with p, q and a0 of at "
+                "least zero and Kc above zero"
+            )
+
+
+def checked_rates(rates: Any, delta_K: np.ndarray, ratio: np.ndarray, key: str) -> np.ndarray:
+    """A user's rates as finite numbers, one for each cycle."""
+    rates, delta_K, ratio = np.broadcast_arrays(np.asarray(rates, float), delta_K, ratio)
+    for at in np.flatnonzero(~(rates >= 0))[:1]:
+        raise InputError(
+            f"gave {rates.flat[at]:g} at ΔK = {delta_K.flat[at]:.4g} MPa√m, "
+            f"R = {ratio.flat[at]:.3g}; give 0 for no growth and inf for fracture",
+            key,
+        )
+    return np.minimum(rates, 1e30)
+
+
+def _on_arrays(law: RateLaw, method: str, *arrays: np.ndarray) -> Any:
+    try:
+        with np.errstate(all="ignore"):
+            return getattr(law, method)(*arrays)
+    except InputError:
+        raise
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"failed on arrays ({error}); use numpy's functions, such as np.where in place of if",
+            f"growth.law.{method}",
+        ) from error
+
+
+def curve_of(law: RateLaw, delta_K: np.ndarray, ratio: np.ndarray) -> np.ndarray:
+    """The law's curve; checked, if it is a user's."""
+    delta_K, ratio = np.broadcast_arrays(delta_K, ratio)
+    if is_built_in(type(law)):
+        return law.curve(delta_K, ratio)
+    rates = _on_arrays(law, "curve", delta_K.copy(), ratio.copy())
+    return checked_rates(rates, delta_K, ratio, "growth.law.curve")
+
+
+def threshold_of(law: RateLaw, ratio: np.ndarray) -> np.ndarray:
+    """The law's threshold; checked, if it is a user's, as NaN would pass for an arrest."""
+    if is_built_in(type(law)):
+        return law.threshold_at(ratio)
+    given = _on_arrays(law, "threshold_at", ratio.copy())
+    threshold, ratio = np.broadcast_arrays(np.asarray(given, float), ratio)
+    for at in np.flatnonzero(~(np.isfinite(threshold) & (threshold >= 0)))[:1]:
+        raise InputError(
+            f"gave {threshold.flat[at]:g} at R = {ratio.flat[at]:.3g}; give a ΔK of at least zero "
+            "at every R below 1",
+            "growth.law.threshold_at",
+        )
+    return threshold
 
 
 class Threshold(Model):
@@ -227,6 +302,11 @@ def review_fit(law: RateLaw, cycles: Cycles, notes: Notes) -> None:
                 f"{values.max():.3g}{unit}, and it was fitted from {low:.3g}{unit} to "
                 f"{high:.3g}{unit}."
             )
+
+
+def scales_with_C(law: Any) -> bool:
+    """Whether the rate is known to be proportional to `C`. A user's C may be anything."""
+    return isinstance(law, PowerLaw) and is_built_in(type(law))
 
 
 def fitted_ranges(law: RateLaw) -> tuple[float, ...]:

@@ -1,0 +1,92 @@
+"""Plain Python functions compiled by numba, with the plain functions that they call.
+
+numba freezes the globals that a function reads, and renews its cache on disk only when the
+outermost function's file changes. So here each compiled function is named after a digest of all
+the code and the constants that it reaches, and none can be stale.
+"""
+
+import hashlib
+from collections.abc import Callable
+from types import CellType, CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from fefrac.materials._own import is_built_in
+
+_LIBRARIES = ("numpy", "numba", "scipy", "random")  # numba has its own versions of their functions
+
+_compiled: dict[tuple[str, bool], Any] = {}
+
+
+def _is_plain(value: Any) -> bool:
+    return isinstance(value, FunctionType) and str(value.__module__).split(".")[0] not in _LIBRARIES
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = [name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each)]
+    return [*code.co_names, *inner]
+
+
+def _reads(function: Any) -> dict[str, Any]:
+    """The globals and the enclosing variables that a function may read."""
+    code, known = function.__code__, function.__globals__
+    cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
+    found = {name: known[name] for name in _names(code) if name in known}
+    return found | {name: cell.cell_contents for name, cell in cells}
+
+
+def _described(value: Any, names: list[str]) -> Any:
+    """All of a value that compiled code depends on. `names` may be attributes of a module."""
+    if _is_plain(value):
+        names = _names(value.__code__)
+        reads = {name: _described(each, names) for name, each in _reads(value).items()}
+        return value.__qualname__, _described(value.__code__, names), value.__defaults__, reads
+    if isinstance(value, CodeType):
+        return value.co_code, value.co_names, _described(value.co_consts, names)
+    if isinstance(value, tuple):
+        return [_described(each, names) for each in value]
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.shape, value.tobytes()
+    if isinstance(value, ModuleType):
+        members = [vars(value).get(name) for name in names]
+        data = tuple(each for each in members if isinstance(each, int | float | tuple | np.ndarray))
+        return value.__name__, _described(data, names)
+    return repr(value)
+
+
+def _copy(function: Any, calls: dict[str, Any], digest: str) -> Any:
+    """The function, with `calls` in place of what it knows by those names."""
+    code, known = function.__code__, _reads(function) | calls
+    cells = tuple(CellType(known[name]) for name in code.co_freevars)
+    copy = FunctionType(code, function.__globals__ | calls, None, function.__defaults__, cells)
+    copy.__qualname__ = f"{function.__qualname__}_{digest}"
+    return copy
+
+
+def compiled(function: Callable[..., Any], outermost: bool = False, **stand_ins: Any) -> Any:
+    """`function` for compiled code to call, or if `outermost`, for Python.
+
+    `stand_ins` replace the functions that it calls by those names. fefrac's own functions never
+    allocate, and are cached on disk. A user's have their indices checked, and are not cached.
+    """
+    description = repr(_described((function, *stand_ins.values()), []))
+    digest = hashlib.sha256(description.encode()).hexdigest()[:12]
+    if (digest, outermost) not in _compiled:
+        called = {name: each for name, each in _reads(function).items() if _is_plain(each)}
+        calls = {name: compiled(each) for name, each in (called | stand_ins).items()}
+        own = not is_built_in(function)
+        options = {"error_model": "numpy", "_nrt": own, "boundscheck": own}
+        if outermost:
+            options["cache"] = all(map(is_built_in, (function, *stand_ins.values())))
+        else:
+            options |= {"no_cpython_wrapper": True, "forceinline": not _loops(function)}
+        copy = _copy(function, calls, digest)
+        _compiled[digest, outermost] = njit(no_cfunc_wrapper=True, **options)(copy)  # type: ignore[call-overload]
+    return _compiled[digest, outermost]
+
+
+def _loops(function: Callable[..., Any]) -> bool:
+    """Whether it runs over a range, and so is too long to gain by being inlined."""
+    return "range" in function.__code__.co_names
