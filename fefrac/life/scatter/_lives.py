@@ -14,6 +14,7 @@ from fefrac.life.growth._integration import extreme_blocks
 from fefrac.life.growth._problem import LifeProblem
 from fefrac.life.scatter._draws import Draws
 from fefrac.life.scatter._scatter import Scatter
+from fefrac.materials._own import is_built_in
 from fefrac.materials.laws._rate_law import Cycles, RateLaw
 
 STOPS: tuple[str, ...] = get_args(Stop)
@@ -118,8 +119,17 @@ def _growth(
         return _per_pass(crack.law.model_copy(update=keys), K, crack.steady_K(a), a, blocks)
 
     plain = K_grid.min() > 0 and not crack.steady and draws.constants.keys() <= {"C", "Kc"}
-    if blocks.shape[1] <= _FEW_BLOCKS or not plain:
+    own_law = draws.constants and not is_built_in(type(crack.law))
+    if blocks.shape[1] <= _FEW_BLOCKS or not plain or own_law:
         return direct
+    return _from_table(problem, draws, grid)
+
+
+def _from_table(
+    problem: LifeProblem, draws: Draws, grid: np.ndarray
+) -> Callable[[Draws, np.ndarray], np.ndarray]:
+    crack, levels = problem.crack, problem.levels()
+    K_grid = crack.factor.K(grid, crack.stress)
     axes = [
         np.linspace(
             np.log(K_grid.min() * draws.load.min()),
