@@ -195,8 +195,3 @@ class Model(BaseModel, metaclass=_RaisesInputError):
 
 def given_keys(model: Model, *keys: str) -> list[str]:
     return [key for key in keys if getattr(model, key) is not None]
-
-
-def is_built_in(model: object) -> bool:
-    """False for an instance of a class from the user's own script."""
-    return type(model).__module__.partition(".")[0] == "fefrac"

@@ -142,6 +142,7 @@ def spectrum(
         counting: By default, rainflow for points and in-order for blocks.
     """
     from fefrac.loading import write_sequence
+    from fefrac.loading._sequence import on_ground
 
     if output and output.resolve() == Path(source).resolve():
         raise InputError("is the source itself; write to another file", "--output")

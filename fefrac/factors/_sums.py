@@ -69,7 +69,9 @@ class Summed(GeometryFactor):
         return min(filter(None, (getattr(f, "limit", None) for f in self._factors)), default=None)
 
     def _grid(self) -> list[np.ndarray]:
-        knots = np.concatenate([f.knots for f in self._factors if len(f.knots) >= _SIZES] or [np.empty(0)])
+        knots = np.concatenate(
+            [f.knots for f in self._factors if len(f.knots) >= _SIZES] or [np.empty(0)]
+        )
         return [dense_sizes(*self.size_range, self._limit, knots)]
 
     def _table(self) -> GeometryFactor:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fefrac._schema import is_built_in
+from fefrac._own_classes import is_built_in
 from fefrac.errors import InputError
 from fefrac.factors._factor import Formula
 from fefrac.factors._part_through import ShapeFormula
@@ -19,7 +19,7 @@ def formula_of(
     """For these shares of the reference stress; an InputError if there is none."""
     if own := body.handbook(tension, bending):
         return Formula(own.beta, own.source, own.size_range, own.error)
-    if body.type not in _BY_TYPE or not is_built_in(body):
+    if body.type not in _BY_TYPE or not is_built_in(type(body)):
         raise InputError(f'no handbook has this {body.type}; use factors = "fe"')
     formula = _BY_TYPE[body.type](
         **body.model_dump(), poisson=poisson, tension=tension, bending=bending

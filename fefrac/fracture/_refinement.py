@@ -29,7 +29,9 @@ from fefrac.loading import Load
 
 _STRAIGHT = 0.02  # rad: the turn of a front that counts as none
 _LOOSE = 0.03  # a tolerance that two meshes may settle
-_COARSE_SOLID = 0.02  # the least error of a solid's second mesh, which may match its first by chance
+_COARSE_SOLID = (
+    0.02  # the least error of a solid's second mesh, which may match its first by chance
+)
 # A K below this share of σ√(πa) is a zero crossing, where a relative error has no meaning.
 NEGLIGIBLE_BETA = 0.02
 

@@ -1,9 +1,12 @@
 """Cracked bodies, and their meshes."""
 
+from fefrac.geometry._body import Body, Handbook
+from fefrac.geometry._grips import Grips
 from fefrac.geometry._parts import Support
 from fefrac.geometry.imported._imported_mesh import ImportedMesh
 from fefrac.geometry.outlines._figure import Contour, Region, Vertex
 from fefrac.geometry.outlines._outline import DrawnCrack, Outline
+from fefrac.geometry.specimens._bend import SingleEdgeBend
 from fefrac.geometry.specimens._compact import CompactTension, DiskCompactTension
 from fefrac.geometry.specimens._louver import Louver
 from fefrac.geometry.specimens._part_through import (
@@ -14,6 +17,7 @@ from fefrac.geometry.specimens._part_through import (
     NotchSurfaceCrack,
     SurfaceCrack,
 )
+from fefrac.geometry.specimens._plate import Plate
 from fefrac.geometry.specimens._round import PennyCrack, Tube
 from fefrac.geometry.specimens._strips import (
     CentreCrack,
@@ -51,6 +55,7 @@ __all__ = [
     "PennyCrack",
     "Plate",
     "Region",
+    "SingleEdgeBend",
     "Support",
     "SurfaceCrack",
     "Tube",

@@ -10,6 +10,7 @@ from fefrac.study._result import Result
 from fefrac.study._sketch import sketch_of
 from fefrac.study._stage import Stage
 from fefrac.study._study import Study
+from fefrac.study.execution._parcel import holds_own_code
 from fefrac.study.execution._work import Progress, Work
 from fefrac.study.inputs._setup import Setup
 from fefrac.study.sweep._cases import checked_cases, swept
@@ -50,7 +51,7 @@ def run(
     """
     setup = checked_alone(_study(study), stages)
     cases = checked_cases(setup) if setup.given.sweep else None
-    work = Work(cache, progress, workers, scheduler)
+    work = Work(cache and not holds_own_code(setup.given.geometry), progress, workers, scheduler)
     try:
         if cases:
             result = swept(setup, cases, work, tuple(stages))

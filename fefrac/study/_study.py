@@ -1,15 +1,18 @@
 """A study: the problem, and the stages asked of it."""
 
+from operator import or_
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, PrivateAttr, model_validator
 
-from fefrac import geometry as bodies
+from fefrac._own_classes import WRITING_OWN, accepting_own
 from fefrac._schema import Length, Model, Number, PositiveNumber, given_keys
 from fefrac.errors import InputError
 from fefrac.factors import ConstantFactor, TabulatedFactor
-from fefrac.geometry._body import as_body
+from fefrac.geometry._body import Body, as_body
+from fefrac.geometry._catalogue import BUILT_IN, check_own_body
+from fefrac.geometry.specimens._louver import Louver
 from fefrac.life import Growth, Initiation, Inspection, Sensitivity, Tracking
 from fefrac.life.scatter._scatter import Scatter
 from fefrac.life.tmf import Tmf
@@ -23,31 +26,13 @@ from fefrac.study.sweep._table import SweepTable
 Tolerance = Annotated[Number, Field(ge=1e-5, le=0.2)]
 MOST_SIZES = 500
 
-Geometry = Annotated[
-    bodies.EdgeCrack
-    | bodies.CentreCrack
-    | bodies.DoubleEdgeCrack
-    | bodies.EdgeNotch
-    | bodies.DoubleEdgeNotch
-    | bodies.HoleCrack
-    | bodies.DoubleHoleCrack
-    | bodies.CompactTension
-    | bodies.DiskCompactTension
-    | bodies.Tube
-    | bodies.PennyCrack
-    | bodies.SurfaceCrack
-    | bodies.CornerCrack
-    | bodies.NotchSurfaceCrack
-    | bodies.NotchCornerCrack
-    | bodies.HoleSurfaceCrack
-    | bodies.HoleCornerCrack
-    | bodies.Louver
-    | bodies.Outline
-    | bodies.ImportedMesh
-    | ConstantFactor
-    | TabulatedFactor,
-    Field(discriminator="type"),
-]
+if TYPE_CHECKING:
+    Geometry = Body | Louver | ConstantFactor | TabulatedFactor
+else:
+    _BuiltIn = Annotated[
+        reduce(or_, [*BUILT_IN, ConstantFactor, TabulatedFactor]), Field(discriminator="type")
+    ]
+    Geometry = Annotated[_BuiltIn, accepting_own(Body, _BuiltIn, check_own_body), WRITING_OWN]
 
 
 class Fracture(Model):

@@ -7,13 +7,15 @@ from fefrac.loading import LoadSequence
 from fefrac.study._pipeline import run_stages, stages_for
 from fefrac.study._running import checked
 from fefrac.study._study import Study, file_of
+from fefrac.study.execution._parcel import holds_own_code
 from fefrac.study.execution._work import Work
 from fefrac.study.inputs._spectra import omits_by, sequence_of
 
 
 def load_sequence(study: Study | StrPath) -> LoadSequence:
     """One pass of the study's spectrum, edited, in multiples of its load."""
-    setup, work = checked(study), Work(True, None, None, None)
+    setup = checked(study)
+    work = Work(not holds_own_code(setup.given.geometry), None, None, None)
     with in_file(file_of(setup.given)):
         if (spectrum := setup.study.spectrum) is None:
             raise InputError("is missing; add it", "spectrum")

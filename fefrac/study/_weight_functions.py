@@ -7,6 +7,7 @@ from fefrac.factors._weights import WeightFunction
 from fefrac.study._pipeline import run_stages
 from fefrac.study._reading import load_study
 from fefrac.study._study import Study, file_of
+from fefrac.study.execution._parcel import holds_own_code
 from fefrac.study.execution._work import Work
 from fefrac.study.inputs._cases import check_one_crack, weights_over
 from fefrac.study.inputs._setup import Setup
@@ -18,7 +19,7 @@ from fefrac.study.stages._table import any_size
 def weight_function(study: Study | StrPath, *, cache: bool = True) -> WeightFunction:
     """The weight function of a study's plane body, as it is supported, over its table's sizes."""
     study = study if isinstance(study, Study) else load_study(study)
-    work = Work(cache, None, 1, None)
+    work = Work(cache and not holds_own_code(study.geometry), None, 1, None)
     with in_file(file_of(study)):
         setup = Setup.of(study)
         with at_key("geometry"):

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from fefrac.materials._own import is_built_in
+from fefrac._own_classes import is_built_in
 
 _LIBRARIES = ("numpy", "numba", "scipy", "random")  # numba has its own versions of their functions
 

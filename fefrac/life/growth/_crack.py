@@ -49,6 +49,7 @@ class Crack:
     depth: float = 0.0  # the wall that a part-through crack's depth cannot pass, if there is one
     load_factor: float = 1.0  # on the load of `net_section`
     doubt: float = 0.0
+    by_largest_K: bool = False  # K stands for its largest size in a pass, either way
 
     @cached_property
     def factor(self) -> GeometryFactor:
@@ -92,6 +93,12 @@ class Crack:
         """A row for each of `fronts`: K under the load, the steady K and the net-section share."""
         high, low, steady = (np.broadcast_to(K, (2, len(fronts))) for K in self._loads(*fronts.T))
         share = self.net_share(*fronts.T)
+        if self.by_largest_K:  # the net section is still met by the block with the highest K
+            largest = np.maximum(high, -low)
+            share = share * np.where(
+                high[0] > 0, largest[0] / high[0].clip(min=1e-3 * largest[0] + 1e-300), 0
+            )
+            high = low = largest
         return np.column_stack([*high, *steady, share, *low])
 
     def cycles(self, a: np.ndarray, levels: np.ndarray) -> Cycles:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numba import from_dtype, types
 
+from fefrac._own_classes import is_built_in
 from fefrac.errors import InputError
 from fefrac.life.growth._compiling import compiled
 from fefrac.life.growth._crack import HIGHEST, LOWEST, SHARE, STEADY
@@ -31,7 +32,6 @@ from fefrac.life.growth._records import (
 )
 from fefrac.life.interaction._interaction import Interaction
 from fefrac.loading._sequence import BEFORE, CYCLES, HOLD, HOLD_AT_MIN, MAX, MIN, SHIFT
-from fefrac.materials._own import is_built_in
 
 _K_HELD = 1e-4  # of the size: the growth for which K is held
 _TEARING = 0.02  # of the size: a cycle that grows the crack more is followed in parts

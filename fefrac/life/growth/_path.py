@@ -16,7 +16,8 @@ class Path:
 
     `lengths` are a part-through crack's c, and NaN for a through crack. `terms` are those of
     `Crack.terms`. `openings` has rows of cycles, size and opening stress. `yielded` says that the
-    strip-yield model met its limit of stress.
+    strip-yield model met its limit of stress. `counted` are the extreme cycles under a spectrum for
+    each load.
     """
 
     sizes: np.ndarray
@@ -28,6 +29,7 @@ class Path:
     toughness: np.ndarray
     openings: np.ndarray | None = None
     yielded: bool = False
+    counted: Cycles | None = None
 
     @classmethod
     def of(
@@ -41,6 +43,11 @@ class Path:
         lengths = fronts[:, 1] if fronts.shape[1] > 1 else np.full(len(fronts), np.nan)
         toughness = np.full(len(fronts), crack.toughness)
         return cls(fronts[:, 0], cycles, stop, critical, lengths, crack.terms(fronts), toughness)
+
+    def under(self, crack: Crack) -> "Path":
+        """The same course, with the K of another crack."""
+        fronts = np.column_stack([self.sizes, self.lengths])
+        return replace(self, terms=crack.terms(fronts[:, : 1 + ~np.isnan(self.lengths[0])]))
 
     def then(self, later: "Path") -> "Path":
         arrays = ("sizes", "cycles", "lengths", "terms", "toughness")

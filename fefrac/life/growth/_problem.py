@@ -12,10 +12,11 @@ from fefrac._notes import Notes
 from fefrac.factors import ShapeFactor
 from fefrac.life.growth._crack import Crack
 from fefrac.life.growth._growth import Growth, Stop
+from fefrac.life.growth._in_step import Recount
 from fefrac.life.growth._integration import integrate
 from fefrac.life.growth._path import Path
 from fefrac.loading import LoadSequence
-from fefrac.loading._sequence import SHIFT, levels_of
+from fefrac.loading._sequence import CYCLES, SHIFT, levels_of
 
 _MOST_BLOCKS_BY_CELLS = 1000
 
@@ -26,7 +27,11 @@ def _silent(label: str, done: int, total: int) -> None:
 
 @dataclass(frozen=True)
 class LifeProblem:
-    """`growth.interaction` has its material's values filled in; the law is the crack's."""
+    """`growth.interaction` has its material's values filled in; the law is the crack's.
+
+    With a spectrum for each load, the crack's force has the instants of one pass, and `in_step`
+    says whether they are those of `cycles` as blocks, or the points of a history.
+    """
 
     crack: Crack
     cycles: LoadSequence
@@ -35,6 +40,8 @@ class LifeProblem:
     in_step: Literal["blocks", "history"] | None = None
 
     def levels(self, notes: Notes | None = None) -> np.ndarray:
+        if self.in_step:  # one cycle from the lowest K of a pass to the highest
+            return np.pad(np.ones((3, 1)), ((0, SHIFT - 2), (0, 0)))
         levels = levels_of(self.cycles)
         if model := self.growth.interaction:
             levels[SHIFT] = model._shift(levels, self.crack.stress, notes or Notes())
@@ -72,27 +79,49 @@ class LifeProblem:
 
     def path(self) -> Path:
         crack, growth, levels = self.crack, self.growth, self.levels()
-        end, stop = self.end(crack, growth.initial)
-        plain = not (growth.interaction or growth.sustained or growth.every_cycle)
+        plain = not (growth.interaction or growth.sustained or growth.every_cycle or self.in_step)
         two_tips = isinstance(crack.factor, ShapeFactor)
         if plain and not two_tips and levels.shape[1] <= _MOST_BLOCKS_BY_CELLS:
-            return integrate(
-                crack, levels, growth.initial, end, stop, growth.max_cycles or math.inf
-            )
-
-        from fefrac.life.growth._marching import March
-
-        march = March(crack, levels, growth)
-        path = march.follow(end, stop, self._reporter(crack, end))
-        if path.stop == "out-of-range" and crack.through:
-            through = crack.through(crack, path.sizes[-1], path.lengths[-1])
-            # A `final` inside the wall is a depth, which the through crack no longer has.
-            if through and end > crack.depth:
-                march.break_through(through[0])
-                end, stop = self.end(*through)
-                path = path.then(march.follow(end, stop, self._reporter(through[0], end)))
+            end, stop = self.end(crack, growth.initial)
+            most = growth.max_cycles or math.inf
+            return integrate(crack, levels, growth.initial, end, stop, most)
+        path = self._recounted() if self.in_step else self._marched(levels, growth, None)
         critical = path.first_weaker_than(path.peak(levels))
         return replace(path, critical=critical[0] if critical else None)
+
+    def _marched(self, levels: np.ndarray, growth: Growth, recount: Recount | None) -> Path:
+        """Through the compiled loop, and on through the wall."""
+        from fefrac.life.growth._marching import March
+
+        def follow(crack: Crack, start: float) -> Path:
+            end, stop = self.end(crack, start)
+            path = march.follow(end, stop, self._reporter(crack, end))
+            return path.under(crack) if recount else path
+
+        crack = self.crack
+        march = March(recount.marched if recount else crack, levels, growth, recount)
+        path = follow(crack, growth.initial)
+        if path.stop != "out-of-range" or not crack.through:
+            return path
+        through = crack.through(crack, path.sizes[-1], path.lengths[-1])
+        # A `final` inside the wall is a depth, which the through crack no longer has.
+        if not through or self.end(crack, growth.initial)[0] <= crack.depth:
+            return path
+        if recount:
+            recount.crack = through[0]
+        march.break_through(recount.marched if recount else through[0])
+        return path.then(follow(*through))
+
+    def _recounted(self) -> Path:
+        """With its cycles told as those of the study's own spectrum."""
+        assert self.in_step
+        recount, growth = Recount(self.crack, self.cycles, self.in_step), self.growth
+        levels = recount(self.crack.front(growth.initial))
+        share = self.cycles.length / levels[0, CYCLES].sum()
+        if growth.max_cycles:
+            growth = growth.model_copy(update={"max_cycles": growth.max_cycles / share})
+        path = self._marched(levels, growth, recount)
+        return replace(path, cycles=share * path.cycles, openings=None, counted=recount.cycles())
 
 
 def solve_for_life(

@@ -42,7 +42,7 @@ def review_small(a: float, notes: Notes, what: str = "The crack starts at") -> N
 
 def review_law(problem: LifeProblem, path: Path, notes: Notes) -> None:
     law, model = problem.crack.law, problem.growth.interaction
-    cycles = path.cycles_of(extreme_blocks(problem.levels(notes)))
+    cycles = path.counted or path.cycles_of(extreme_blocks(problem.levels(notes)))
     if model:
         cycles = model._asked_of(law, cycles)
     law.review(cycles, notes)
@@ -94,16 +94,23 @@ def review_critical(problem: LifeProblem, path: Path, notes: Notes) -> None:
 
 
 def review_counting(
-    sequence: LoadSequence, life: float, life_of: Callable[[LoadSequence], float], notes: Notes
+    sequence: LoadSequence,
+    life: float,
+    life_of: Callable[[LoadSequence], float],
+    notes: Notes,
+    alone: bool = True,
 ) -> None:
-    """Where blocks were counted in order by default, warn if rainflow gives a shorter life."""
+    """Where blocks were counted in order by default, warn if rainflow gives a shorter life.
+
+    The sequence is not `alone` if other loads follow their own.
+    """
     if sequence.rainflow or not is_counted_by_default(sequence) or len(sequence) == 1:
         return
     notes.assume(
         "Blocks are assumed to be counted in order, each as a cycle of its own; "
         'spectrum.counting = "rainflow" also counts the swings between them.'
     )
-    if sequence.max.max() == sequence.max.min() or sequence.min.max() == sequence.min.min():
+    if alone and not (np.ptp(sequence.max) and np.ptp(sequence.min)):
         return  # every swing between blocks is then a block's own
     if (counted := life_of(replace(sequence, rainflow=True))) < (1 - _SAME_LIFE) * life:
         passes = f" ({counted / sequence.length:,.0f} passes)"
@@ -119,7 +126,7 @@ def review_order(problem: LifeProblem, path: Path, measure: Measure, notes: Note
         counted = replace(problem.doubted(0), cycles=sequence)
         return measure(counted, counted.path())
 
-    review_counting(problem.cycles, measure(problem, path), life_of, notes)
+    review_counting(problem.cycles, measure(problem, path), life_of, notes, not problem.in_step)
 
 
 def review_interaction(problem: LifeProblem, path: Path, notes: Notes) -> None:

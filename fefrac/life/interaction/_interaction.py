@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from fefrac._notes import Notes
+from fefrac._own_classes import is_built_in
 from fefrac._schema import Model, Number
 from fefrac.errors import InputError
 from fefrac.life.growth._rate_surface import Surface, surface_of
 from fefrac.life.growth._records import record_of
 from fefrac.materials._material import MaterialAt
-from fefrac.materials._own import is_built_in
 from fefrac.materials.laws._rate_law import Cycles, RateLaw
 
 if TYPE_CHECKING:
@@ -134,3 +134,8 @@ class NoInteraction(Interaction):
 
     def step(self, state: Any, cycle: Any) -> tuple[float, float, float]:
         return cycle.K_max, cycle.K_min, 1.0
+
+
+def works_in_stresses(model: Interaction | None) -> bool:
+    """Whether it reads the spectrum's own stresses, and not K."""
+    return model is not None and type(model)._shift is not Interaction._shift

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from fefrac._notes import Notes
+from fefrac._own_classes import is_built_in
 from fefrac._schema import Length, Stress
 from fefrac.errors import InputError
 from fefrac.life.growth._rate_surface import (
@@ -22,7 +23,6 @@ from fefrac.life.growth._rate_surface import (
 from fefrac.life.interaction._bars import INCREMENT, SIZES, STRIP, plastic_zone, unload, update
 from fefrac.life.interaction._interaction import Interaction
 from fefrac.materials._material import MaterialAt
-from fefrac.materials._own import is_built_in
 from fefrac.materials.laws._closure import (
     USUAL_STRESS_OVER_FLOW,
     Alpha,

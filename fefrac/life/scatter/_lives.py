@@ -8,13 +8,13 @@ from typing import get_args
 import numpy as np
 from scipy.ndimage import map_coordinates
 
+from fefrac._own_classes import is_built_in
 from fefrac.factors._driving_force import DrivingForce
 from fefrac.life.growth._growth import Stop
 from fefrac.life.growth._integration import extreme_blocks
 from fefrac.life.growth._problem import LifeProblem
 from fefrac.life.scatter._draws import Draws
 from fefrac.life.scatter._scatter import Scatter
-from fefrac.materials._own import is_built_in
 from fefrac.materials.laws._rate_law import Cycles, RateLaw
 
 STOPS: tuple[str, ...] = get_args(Stop)

@@ -7,11 +7,11 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field, PrivateAttr, field_serializer, field_validator
 
+from fefrac._own_classes import WRITING_OWN, accepting_own
 from fefrac._places import suggest
 from fefrac._schema import Model, reading_file_in
 from fefrac.errors import InputError
 from fefrac.materials._material import ROUNDING, MaterialAt
-from fefrac.materials._own import WRITING_OWN, accepting_own
 from fefrac.materials.laws._closure import EffectiveTable
 from fefrac.materials.laws._forman import Forman, ModifiedForman, Nasgro
 from fefrac.materials.laws._rate_law import (
@@ -135,7 +135,7 @@ Law = Annotated[
     | RateFunction,
     Field(discriminator="type"),
 ]
-AnyLaw = Annotated[Law, accepting_own(RateLaw, Law), WRITING_OWN]
+AnyLaw = Annotated[Law, accepting_own(RateLaw, Law, RateLaw._check_own), WRITING_OWN]
 
 
 class _Holder(Model):

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from pydantic import Field, PrivateAttr, model_validator
 
 from fefrac._notes import Notes
+from fefrac._own_classes import is_built_in
 from fefrac._schema import Intensity, IntensityUnit, Model, Number, PositiveNumber, RateUnit
 from fefrac.errors import InputError
 from fefrac.materials._library import unit_sizes
 from fefrac.materials._material import MaterialAt
-from fefrac.materials._own import is_built_in
 
 Exponent = Annotated[PositiveNumber, Field(le=50)]
 EndExponent = Annotated[Number, Field(ge=0, le=10)]

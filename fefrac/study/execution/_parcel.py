@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from fefrac._files import readable
+from fefrac._own_classes import is_built_in
+from fefrac._schema import Model
 from fefrac.study._study import Study
 from fefrac.study.keys._changes import changed, leaves
 from fefrac.tabular._source import file_and_sheet
@@ -54,8 +56,8 @@ class Parcel:
 
     @property
     def identity(self) -> Any:
-        """All that the results depend on; None for a study that holds a Python function."""
-        if any(callable(value) for _, value in leaves(self.study)):
+        """All that the results depend on; None for a study that holds the user's own code."""
+        if holds_own_code(self.study):
             return None
         entry, study = self.study.material.entry, self.study
         return (
@@ -85,3 +87,11 @@ class Parcel:
                 file_and_sheet(copy)[0].write_bytes(content)
                 copies[key] = str(copy)
             yield changed(self.study, copies)
+
+
+def holds_own_code(value: Any) -> bool:
+    """Whether there is a function or a class of the user's in it, which no key can stand for."""
+    if isinstance(value, Model):
+        parts = (getattr(value, name) for name in type(value).model_fields)
+        return not is_built_in(type(value)) or any(map(holds_own_code, parts))
+    return any(map(holds_own_code, value[:100])) if isinstance(value, tuple) else callable(value)

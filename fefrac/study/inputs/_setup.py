@@ -25,7 +25,6 @@ from fefrac.fracture._refinement import Problem
 from fefrac.fracture._uncracked import uncracked_stress
 from fefrac.geometry._body import Body, Ellipse, as_body
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._own_body import OwnBody
 from fefrac.geometry._parts import Parts
 from fefrac.loading._load import PLACED, Load
 from fefrac.materials._material import MaterialAt
@@ -174,11 +173,7 @@ class Setup:
         bending = load.bending or 0.0
         peak = math.copysign(abs(self.tension) + abs(bending), self.tension or bending)
         peak = load.reference_stress or peak or load.crack_pressure or 0.0
-        if (
-            (parts := self.parts)
-            and not load.reference_stress
-            and given_keys(load, *PLACED)
-        ):
+        if (parts := self.parts) and not load.reference_stress and given_keys(load, *PLACED):
             peak = assumed_reference(parts, load, self.notes)
         if not peak and self.heating:
             peak = thermal_reference(self.elastic, self.heating)

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from typing import Any
 
+from fefrac._own_classes import table_of
 from fefrac._schema import Model, kind_of, reading_file_in
 from fefrac.errors import InputError
-from fefrac.materials._own import table_of
 from fefrac.study._study import Study
 
 _KEY = re.compile(r"[^.\[\]]+(?:\.[^.\[\]]+|\[\d{1,9}\])*")

@@ -10,6 +10,7 @@ from fefrac.factors._factor import GeometryFactor
 from fefrac.factors._sums import tabulated
 from fefrac.fracture._fracture_result import FractureResult, with_cases
 from fefrac.fracture._reviews import warn_at
+from fefrac.life.interaction._interaction import works_in_stresses
 from fefrac.study._stage import Stage
 from fefrac.study.execution._work import Work
 from fefrac.study.inputs._cases import cases_of
@@ -89,6 +90,12 @@ def _check_loads(setup: Setup) -> None:
         )
     if setup.has_own_spectra and study.spectrum:
         multiples_of(setup)
+        if works_in_stresses(study.growth.interaction):
+            raise InputError(
+                "is written in one load's stresses, and loads with their own spectra have no one "
+                "stress; use a model in K, such as willenborg or strip-yield",
+                "growth.interaction",
+            )
         for key in given_keys(study, "sensitivity", "tracking"):
             raise InputError(
                 "changes [spectrum] alone, which would leave it no instants in common with the "

@@ -1,5 +1,6 @@
 """Instances of a user's own classes, in a place where a study file names a built-in `type`."""
 
+from collections.abc import Callable
 from typing import Any, get_args
 
 from pydantic import SerializationInfo, WrapSerializer, WrapValidator
@@ -22,14 +23,14 @@ def table_of(model: Any) -> dict[str, Any]:
     """The keys that were set in a model, with its `type`, to be changed and validated anew."""
     keys = model.model_fields_set | ({"type"} & type(model).model_fields.keys())
     table = {key: getattr(model, key) for key in keys}
-    if hasattr(model, "_check_own") and not is_built_in(type(model)):
+    if "type" in table and not is_built_in(type(model)):
         table["type"] = _OwnType(model.type)
         table["type"].kind = type(model)
     return table
 
 
-def accepting_own(base: type, built_in: Any) -> WrapValidator:
-    """Beside the `built_in` union, take any instance of `base` that passes its `_check_own`."""
+def accepting_own(base: type, built_in: Any, check: Callable[[Any], None]) -> WrapValidator:
+    """Beside the `built_in` union, take any instance of `base` that passes the `check`."""
     classes = get_args(get_args(built_in)[0])
 
     def validate(value: Any, usual: Any) -> Any:
@@ -43,7 +44,7 @@ def accepting_own(base: type, built_in: Any) -> WrapValidator:
         for each in classes:
             if own.type == each.model_fields["type"].default and not isinstance(own, each):
                 raise InputError(f'"{own.type}" is built in; give your class another', "type")
-        own._check_own()
+        check(own)
         return own
 
     return WrapValidator(validate)
