@@ -1,5 +1,6 @@
 """A study: the problem, and the stages asked of it."""
 
+from functools import reduce
 from operator import or_
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal, Self
