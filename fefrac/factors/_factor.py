@@ -95,13 +95,14 @@ class Formula(GeometryFactor):
     def _beta(self, a: np.ndarray) -> np.ndarray:
         return self.function(a)
 
-    def _with_errors(self, local: Callable[[np.ndarray], np.ndarray]) -> "Formula":
-        """With an error that depends on the size; `error` becomes the most that it reaches."""
-        sizes = np.linspace(*self.size_range, 200)
-        return replace(self, error=float(local(sizes).max()), _local_error=local)
-
 
 def add_error(factor: GeometryFactor, rising: Callable[[np.ndarray], np.ndarray]) -> None:
     """Add an error that rises with the size."""
     factor._local_error = partial(_plus, factor.error or 0.0, rising)
     factor.error = float(factor._local_error(np.array(factor.size_range[1])))
+
+
+def with_errors(formula: Formula, local: Callable[[np.ndarray], np.ndarray]) -> Formula:
+    """With an error that depends on the size; `error` becomes the most that it reaches."""
+    sizes = np.linspace(*formula.size_range, 200)
+    return replace(formula, error=float(local(sizes).max()), _local_error=local)

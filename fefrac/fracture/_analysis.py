@@ -164,6 +164,7 @@ def _result(problem: Problem, a: float, found: Refined) -> FractureResult:
         **_load_point_values(problem, solution),
         **_front_values(driving),
         **_growth_values(problem, a, found),
+        _refined_to=error,
         _resolves_heat=all(layer.is_resolved_by(mesh) for layer in problem.layers(mesh)),
         **modes,
         **checks,

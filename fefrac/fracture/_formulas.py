@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from fefrac._own_classes import is_built_in
 from fefrac.errors import InputError
-from fefrac.factors._factor import Formula
+from fefrac.factors._factor import Formula, with_errors
 from fefrac.factors._part_through import ShapeFormula
 from fefrac.factors.handbook._solid_cracks import SOLID_CRACKS
 from fefrac.factors.handbook._through_cracks import THROUGH_CRACKS
@@ -18,6 +18,8 @@ def formula_of(
 ) -> Formula | ShapeFormula:
     """For these shares of the reference stress; an InputError if there is none."""
     if own := body.handbook(tension, bending):
+        if callable(own.error):
+            return with_errors(Formula(own.beta, own.source, own.size_range, None), own.error)
         return Formula(own.beta, own.source, own.size_range, own.error)
     if body.type not in _BY_TYPE or not is_built_in(type(body)):
         raise InputError(f'no handbook has this {body.type}; use factors = "fe"')

@@ -129,6 +129,8 @@ class FractureResult(
     frames: tuple[Frame, ...] = field(default=(), repr=False, compare=False, metadata=NOT_IN_JSON)
     fields: Field | None = field(default=None, repr=False, compare=False, metadata=NOT_IN_JSON)
     _resolves_heat: bool = field(default=True, repr=False)
+    # The error as the tolerance takes it: where K_I is small, against the crack's larger K.
+    _refined_to: float = field(default=0.0, repr=False)
 
     def groups(self) -> dict[str, dict[str, Any]]:
         """Its values by group, without those that are None or the groups that are empty."""

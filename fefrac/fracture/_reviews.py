@@ -83,7 +83,7 @@ def warn_at(notes: Notes, sizes: Iterable[float], text: str) -> None:
 
 def review_solves(points: Sequence[FractureResult], tolerance: float, notes: Notes) -> None:
     """Of K by finite elements."""
-    missed = [point.a for point in points if _mixed_error(point) > tolerance]
+    missed = [point.a for point in points if point._refined_to > tolerance]
     warn_at(notes, missed, f"the finest mesh misses the tolerance of {tolerance:.2%}; see error")
     apart = [point.a for point in points if _methods_differ(point)]
     warn_at(notes, apart, "J by compliance does not confirm the domain integral; treat K with care")

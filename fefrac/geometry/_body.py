@@ -63,12 +63,15 @@ class Ellipse:
 
 @dataclass(frozen=True)
 class Handbook:
-    """A published `beta` of the sizes in m, over `size_range`, with its relative `error`."""
+    """A published `beta` of the sizes in m, over `size_range`, with its relative `error`.
+
+    The error may be a function of the sizes too.
+    """
 
     beta: Callable[[np.ndarray], np.ndarray]
     source: str
     size_range: tuple[float, float]
-    error: float | None = None
+    error: float | Callable[[np.ndarray], np.ndarray] | None = None
 
 
 class Body(Model):

@@ -50,7 +50,7 @@ def _bend(width: float) -> Formula:
         series = 1.99 - x * (1 - x) * (2.15 - 3.93 * x + 2.7 * x**2)
         return 6 * series / ((1 + 2 * x) * (1 - x) ** 1.5 * np.sqrt(np.pi))
 
-    return Formula(beta, "ASTM E399 SE(B)", (0, 0.95 * width), 0.005)
+    return Formula(beta, "ASTM E399 SE(B)", (0, 0.95 * width), None)
 
 
 def _compact_size(

@@ -80,7 +80,7 @@ def run_stages(setup: Setup, work: Work, stages: Sequence[Stage] = STAGES) -> di
     return known
 
 
-def stages_for(name: str, study: Study) -> list[Stage]:
+def _stages_for(name: str, study: Study) -> list[Stage]:
     """Those that give `name`, and those that they cannot do without."""
     wanted, chosen = {name}, []
     for stage in reversed(STAGES):
@@ -88,6 +88,11 @@ def stages_for(name: str, study: Study) -> list[Stage]:
             wanted |= set(stage.needs) - {"solved"}
             chosen.append(stage)
     return chosen[::-1]
+
+
+def given_for(name: str, setup: Setup, work: Work) -> Any:
+    """What some stage gives under this `name`, running no more stages than it takes."""
+    return run_stages(setup, work, _stages_for(name, setup.study))[name]
 
 
 def blank_result(setup: Setup) -> Result:

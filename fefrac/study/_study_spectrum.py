@@ -4,7 +4,7 @@ from fefrac._files import StrPath
 from fefrac._places import at_key, in_file
 from fefrac.errors import InputError
 from fefrac.loading import LoadSequence
-from fefrac.study._pipeline import run_stages, stages_for
+from fefrac.study._pipeline import given_for
 from fefrac.study._running import checked
 from fefrac.study._study import Study, file_of
 from fefrac.study.execution._parcel import holds_own_code
@@ -21,7 +21,7 @@ def load_sequence(study: Study | StrPath) -> LoadSequence:
             raise InputError("is missing; add it", "spectrum")
         try:
             if "growth" in omits_by(spectrum.edits):
-                return run_stages(setup, work, stages_for("life", setup.study))["life"].cycles
+                return given_for("life", setup, work).cycles
             with at_key("spectrum"):
                 return sequence_of(setup, spectrum, None)
         finally:

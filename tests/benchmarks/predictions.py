@@ -10,12 +10,13 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from GONE import life_problem
 from scipy.optimize import brentq
 
 import fefrac
 from fefrac.materials import Nasgro
+from fefrac.study._pipeline import given_for
 from fefrac.study._running import checked
+from fefrac.study.execution._work import Work
 
 AA7050_FILES = Path(__file__).parents[3] / "shared" / "data" / "aa7050"
 SI = {"rate_unit": "m", "K_unit": "MPa√m"}
@@ -81,7 +82,7 @@ def plate(kind, width, thickness, **keys):
 def grown(interaction, growth, **tables):
     """The path and the sequence, without the second run that gives the error of K."""
     setup = checked(fefrac.Study(growth=growth | {"interaction": interaction}, **tables))
-    problem = life_problem(setup, setup.given_factor)
+    problem = given_for("life", setup, Work(False, None, 1, None))
     return problem.path(), problem.cycles
 
 

@@ -7,6 +7,8 @@ import pytest
 
 import fefrac
 from fefrac.materials import RateFunction
+from fefrac.study._pipeline import given_for
+from fefrac.study.execution._work import Work
 
 SI = {"rate_unit": "m", "K_unit": "MPa√m"}
 STEEL = {"toughness": 30.0, "yield_strength": 400.0}
@@ -207,7 +209,6 @@ def test_arrest_on_the_way_and_the_cycle_limit(life, paris):
 
 @pytest.mark.parametrize("way", [{}, {"every_cycle": True}])
 def test_a_steady_K_raises_the_ratio(way):
-    from GONE import life_problem
 
     from fefrac.study._running import checked
 
@@ -216,7 +217,7 @@ def test_a_steady_K_raises_the_ratio(way):
         tables = {"geometry": {"type": "constant", "beta": 1}, "load": {"tension": 100.0}}
         setup = checked(fefrac.Study(**tables, material=STEEL, spectrum=spectrum, growth=growth))
         setup.steady_K = steady
-        return life_problem(setup, setup.given_factor).path().life
+        return given_for("life", setup, Work(False, None, 1, None)).path().life
 
     offset = cycles(blocks((0.5, -0.2, 1)), lambda a: 40 * np.sqrt(np.pi * a))
     assert offset == pytest.approx(cycles(blocks((0.9, 0.2, 1)), None), rel=1e-4)

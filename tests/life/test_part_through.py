@@ -3,12 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from GONE import life_problem
 from scipy.integrate import solve_ivp
 
 import fefrac
 from fefrac.factors import ShapeTable
+from fefrac.study._pipeline import given_for
 from fefrac.study._running import checked
+from fefrac.study.execution._work import Work
 
 PLATE = {
     "type": "surface-crack",
@@ -60,7 +61,7 @@ def test_a_table_of_shapes_grows_as_its_formula_does(paris):
         geometry=PLATE, load={"tension": 100.0}, spectrum={"ratio": 0}, growth=growth
     )
     setup = checked(study)
-    problem, formula = life_problem(setup, setup.given_factor), setup.given_factor
+    problem, formula = given_for("life", setup, Work(False, None, 1, None)), setup.given_factor
     shares, aspects = np.linspace(0.05, 0.75, 12), np.linspace(0.4, 1.2, 9)
     a = shares[:, None] / (1e8 + 1e4 / aspects**4) ** 0.25
     table = ShapeTable(

@@ -8,8 +8,9 @@ import pytest
 import fefrac
 from fefrac.life.growth._marching import March
 from fefrac.loading._sequence import BEFORE, MAX, MIN, SHIFT
+from fefrac.study._pipeline import given_for
 from fefrac.study._running import checked
-from fefrac.study.stages._growth import life_problem
+from fefrac.study.execution._work import Work
 
 WALKER = {"type": "walker", "C": 2e-10, "n": 3, "m": 0.5, "rate_unit": "m", "K_unit": "MPa√m"}
 MODELS = [
@@ -34,7 +35,7 @@ def problem_of(model, geometry=THROUGH, **growth):
         growth={"initial": 1e-3, "law": WALKER, "interaction": model} | growth,
     )
     setup = checked(study)
-    return life_problem(setup, setup.given_factor)
+    return given_for("life", setup, Work(False, None, 1, None))
 
 
 def followed(problem, levels, recount=None):

@@ -407,6 +407,17 @@ STUDIES = {
             {"name": "b", "file": "profile.csv"},
         ],
     ),
+    "own spectrum": life(
+        {"initial": 4e-3, "final": 5e-3},
+        load_case=[
+            {"name": "a", "load": {"tension": 30.0}, "factors": "beta.csv"}
+            | {"spectrum": {"ratio": -0.5}},
+        ],
+    ),
+    "bend": cracked(
+        geometry={"type": "single-edge-bend", "width": 0.02, "thickness": 0.01, "span": 0.06},
+        load={"force": 1e-3},
+    ),
     "solved load case": cracked(
         material=THERMAL,
         load_case=[

@@ -48,6 +48,7 @@ OTHER_TEXT = {
 }
 # Where no nudge gives a value that is accepted.
 OTHER_VALUES = {"Traction.z": [9.0], "HeatBoundary.at": [{"y": 0.0}]}
+OTHER_VALUES |= {"Fracture.tolerance": [3e-4], "Combustor.max_cycles": [6]}
 OTHER_VALUES["ImportedMesh.tip"] = [{"x": 1.0, "y": 2.0}]
 
 

@@ -13,8 +13,8 @@ import fefrac
 from fefrac import InputError
 from fefrac._schema import Model
 from fefrac.materials import RateFunction
+from fefrac.study.inputs import _tables
 from fefrac.study.keys._changes import _opened, changed
-from fefrac.study.stages import _fracture as _fracture_stage
 from fefrac.study.sweep._factors import factor_fits
 
 STUDY = """
@@ -87,8 +87,8 @@ def test_a_case_that_fails_while_solving(solve, plate, monkeypatch):
             raise MemoryError("too large")
         return real(problem, a, tolerance)
 
-    real = _fracture_stage.analyse
-    monkeypatch.setattr(_fracture_stage, "analyse", analyse)
+    real = _tables.analyse
+    monkeypatch.setattr(_tables, "analyse", analyse)
     tables = {"material": {"modulus": 2e5}, "load": {"tension": 1}, "fracture": {"sizes": [0.5]}}
     swept = fefrac.Study(geometry=plate("edge-crack"), sweep={"geometry.length": [5, 4]}, **tables)
     failed, solved = fefrac.run(swept, cache=False).sweep

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from numpy.typing import ArrayLike
 
-from fefrac.factors._factor import Formula
+from fefrac.factors._factor import Formula, with_errors
 from fefrac.factors._part_through import ShapeFormula
 from fefrac.factors.handbook._errors import error_of_sum, shape_variables, stated_error
 from fefrac.factors.handbook._through_cracks import refuse
@@ -279,7 +279,7 @@ def _tube(
     def beta(a: np.ndarray) -> np.ndarray:
         return np.add(*parts(a).values())
 
-    return Formula(beta, "Zahoor's tube", (0, 0.55 * np.pi * R), None)._with_errors(error)
+    return with_errors(Formula(beta, "Zahoor's tube", (0, 0.55 * np.pi * R), None), error)
 
 
 def _penny(diameter: float, length: float, poisson: float, tension: float, **_: Any) -> Formula:
@@ -296,7 +296,7 @@ def _penny(diameter: float, length: float, poisson: float, tension: float, **_: 
         return stated_error("penny-crack", "tension", variables)
 
     source = "Benthem and Koiter's penny crack"
-    return Formula(beta, source, (0, 0.4 * diameter), None)._with_errors(error)
+    return with_errors(Formula(beta, source, (0, 0.4 * diameter), None), error)
 
 
 SOLID_CRACKS: dict[str, Callable[..., Formula | ShapeFormula]] = {

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from fefrac.errors import InputError
-from fefrac.factors._factor import Formula
+from fefrac.factors._factor import Formula, with_errors
 from fefrac.factors.handbook._errors import error_of_sum
 
 Shape = Callable[[np.ndarray], np.ndarray]
@@ -83,7 +83,7 @@ def _edge_crack(
         parts = tension * _edge_tension(a / width), bending * _edge_bending(a / width)
         return error_of_sum([(beta[None], 0.01) for beta in parts])
 
-    formula = Formula(free, source, (0, 0.95 * width), None)._with_errors(error)
+    formula = with_errors(Formula(free, source, (0, 0.95 * width), None), error)
     return _if_short(formula, length, width, 2)
 
 
@@ -100,7 +100,7 @@ def _centre_crack(width: float, length: float, tension: float, bending: float, *
 
     sizes = (0, (0.3 if bending else 0.475) * width)
     formula = Formula(lambda a: np.add(*parts(a)), "Tada's centre crack", sizes, None)
-    formula = formula._with_errors(error)
+    formula = with_errors(formula, error)
     return _if_short(formula, length, width, 3)
 
 

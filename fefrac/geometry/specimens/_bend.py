@@ -64,4 +64,8 @@ class SingleEdgeBend(Plate):
             series = 1.99 - x * (1 - x) * (2.15 - 3.93 * x + 2.7 * x**2)
             return tension * series / ((1 + 2 * x) * (1 - x) ** 1.5 * math.sqrt(math.pi))
 
-        return Handbook(beta, "ASTM E399 SE(B)", (0, 0.95 * self.width), 0.01)
+        def error(a: np.ndarray) -> np.ndarray:
+            """It misses the roller's own stress, which lowers that of a short crack by 4%."""
+            return 0.01 + 0.04 * np.exp(-((a / self.width / 0.14) ** 1.5))
+
+        return Handbook(beta, "ASTM E399 SE(B)", (0, 0.95 * self.width), error)
