@@ -146,7 +146,8 @@ def outer_instants(multiples: np.ndarray) -> np.ndarray:
 
 def bounds(force: DrivingForce, stresses: np.ndarray, *sizes: np.ndarray) -> np.ndarray:
     """K (upper or lower, point, size, instant); the two differ under a temperature history."""
-    high, low = np.sqrt(np.pi * sizes[0]) * np.stack([t.betas(*sizes) for t in force._terms], -1)
+    betas = np.stack([term.betas(*sizes) for term in force._terms], axis=-1)
+    high, low = np.sqrt(np.pi * sizes[0])[:, None] * betas
     middle, swing = (high + low) / 2 @ stresses, np.abs(high - low) / 2 @ np.abs(stresses)
     return np.array([middle + swing, middle - swing])
 
@@ -161,6 +162,8 @@ def extremes(force: DrivingForce, *sizes: np.ndarray) -> np.ndarray:
     if not force:
         return np.zeros((2, len(sizes), len(sizes[0])))
     outer = force._outer_stresses
+    if outer.shape[1] == 1:
+        return bounds(force, outer, *sizes)[..., 0]
     count = 1 + outer.shape[1] * len(sizes[0]) // _MOST_PRODUCTS
     parts = (bounds(force, each, *sizes) for each in np.array_split(outer, count, axis=1))
     found = np.array([(upper.max(axis=-1), lower.min(axis=-1)) for upper, lower in parts])

@@ -81,9 +81,14 @@ def check_compliance(stage: Fracture) -> None:
 def check_inelastic(setup: Setup) -> None:
     stage, body = setup.study.fracture, setup.body
     assert stage
-    if not (setup.uses_fe and body and body.plane_state):
+    if not (setup.uses_fe and body):
+        problem = 'needs the fields, and a formula or a table is elastic; use factors = "fe"'
+        raise InputError(problem, "fracture.behaviour")
+    if not body.plane_state:
         raise InputError(
-            'needs a plane or axisymmetric body with factors = "fe"', "fracture.behaviour"
+            "is solved in a plane or an axisymmetric body, where one stress state holds along the "
+            "front; bracket a solid by plane stress and plane strain",
+            "fracture.behaviour",
         )
     if stage.contact and not body.meshing.half:
         raise InputError("needs a specimen that is symmetric about its crack", "fracture.contact")
