@@ -24,7 +24,14 @@ MATERIAL |= {
 }
 MATERIAL["fatigue"] = {"sn": [{"amplitude": 1.0, "cycles": 1e9}, {"amplitude": 3e3, "cycles": 1.0}]}
 MATERIAL["isothermal_laws"] = [
-    {"temperature": 500.0, "C": 10.0, "n": 2.0, "rate_unit": "m", "parameter_unit": "m^0.5"}
+    {
+        "temperature": 500.0,
+        "C": 10.0,
+        "n": 2.0,
+        "rate_unit": "m",
+        "parameter_unit": "m^0.5",
+        "parameter": "strain-intensity",
+    }
 ]
 LAW = {"type": "walker", "C": 1e-10, "n": 3.0, "m": 0.5, "rate_unit": "m", "K_unit": "MPa√m"}
 STRIP = {"width": 0.02, "length": 0.08, "thickness": 0.004}

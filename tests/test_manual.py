@@ -69,7 +69,8 @@ def test_commands(page, samples, cli):
 CONTEXTS = {
     "fitting.md": ["sent"],
     "interaction.md": ["overload-closure growth"],
-    "own-shapes.md": ["lug geometry", "lug", None],
+    "loads.md": ["lug", "sent"],
+    "own-shapes.md": ["lug geometry", None],
     "scatter.md": ["panel-risk"],
     "spectra.md": ["twist-gusts"],
     "sweeps.md": ["notch-sweep"],

@@ -162,7 +162,7 @@ def test_blocks_out_of_phase_and_the_plan_that_follows():
         cases,
         {"final": None},
         spectrum={"blocks": lead, "counting": "in-order"},
-        material={"toughness": 15.0},
+        material={"toughness": 19.5},
         inspection={"level": 3},
         scatter={"samples": 12, "rate": {"type": "lognormal", "median": 1.0, "log_sd": 0.2}},
     )
@@ -172,7 +172,7 @@ def test_blocks_out_of_phase_and_the_plan_that_follows():
         return np.sort(np.tensordot(two_loads(a), instants, 1))[:, ::-1]
 
     sizes = np.linspace(2e-3, 1e-2, 8001)
-    critical = sizes[np.argmax([ends(a).max() >= 15 for a in sizes])]
+    critical = sizes[np.argmax([ends(a).max() >= 19.5 for a in sizes])]
     per_pass = lambda a: np.dot([3, 50], [walker(*each) for each in ends(a)])  # noqa: E731
     cycles = 53 * quad(lambda a: 1 / per_pass(a), 2e-3, critical, limit=200)[0]
     assert (result.growth.stop, result.growth.cycles) == ("fracture", pytest.approx(cycles, 0.005))
@@ -263,7 +263,14 @@ def test_a_residual_stress_follows_a_surface_crack_through_the_wall(agrees):
 
 def test_in_tmf_a_case_adds_its_K_over_E():
     """With β = 1 and one modulus, 200 MPa in step with the strain is 0.1% more of it."""
-    law = {"temperature": 500.0, "C": 10.0, "n": 2.0, "rate_unit": "m", "parameter_unit": "m^0.5"}
+    law = {
+        "temperature": 500.0,
+        "C": 10.0,
+        "n": 2.0,
+        "rate_unit": "m",
+        "parameter_unit": "m^0.5",
+        "parameter": "strain-intensity",
+    }
 
     def life(strain_range, cases):
         study = fefrac.Study(

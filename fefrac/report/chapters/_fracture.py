@@ -23,6 +23,8 @@ _KEYS = {
     "K_III": ("K_III", "stress intensity"),
     "T": ("T-stress", "stress"),
     "K_total": ("K, all loads", "stress intensity"),
+    "K_total_error": ("its error", "stress intensity"),
+    "K_surface_total": ("K, surface, all loads", "stress intensity"),
     "K_surface": ("K, surface", "stress intensity"),
     "K_growth": ("K for growth", "stress intensity"),
     "K_growth_surface": ("K for growth, surface", "stress intensity"),
@@ -76,8 +78,8 @@ def answers(result: Result, display: Display) -> list[Answer]:
         grid = fracture_columns(
             result,
             display,
-            "a c a_projected K_I K_II K_III K_surface K_total error beta beta_handbook J C_star h1 "
-            "h1_epri d_n cmod time",
+            "a c a_projected K_I K_II K_III K_surface error K_total K_surface_total K_total_error "
+            "beta beta_handbook J C_star h1 h1_epri d_n cmod time",
         ).grid()
         detail = (
             f"β = K/(σ√(πa)) with σ = {display.text(result.reference_stress or 0.0, 'stress')}."
@@ -253,13 +255,17 @@ def _tip_and_case_grids(result: Result, display: Display) -> Iterator[Grid]:
             kind = _KEYS[key][1] if key in _KEYS else "length"
             columns.add(key, kind, [getattr(tip, key) for _, tip in tips])
         yield columns.grid("Every tip; at each size the first is the one reported.")
-    if cases := result.fracture[0].K_cases:
-        columns = fracture_columns(result, display, "a K_I")
-        for name in cases:
-            values = [(point.K_cases or {})[name] for point in result.fracture]
-            columns.add(name, "stress intensity", values)
-        columns.add("total", "stress intensity", [point.K_total for point in result.fracture])
-        yield columns.grid("K of [load], of each load case, and of all together.")
+    for own, each, total, place in (
+        ("K_I", "K_cases", "K_total", ""),
+        ("K_surface", "K_surface_cases", "K_surface_total", " at the surface"),
+    ):
+        if cases := getattr(result.fracture[0], each):
+            columns = fracture_columns(result, display, f"a {own}")
+            for name in cases:
+                values = [getattr(point, each)[name] for point in result.fracture]
+                columns.add(name, "stress intensity", values)
+            columns.add("total", "stress intensity", [getattr(p, total) for p in result.fracture])
+            yield columns.grid(f"K{place} of [load], of each load case, and of all together.")
 
 
 def chapters(result: Result, display: Display) -> list[Chapter]:
