@@ -44,7 +44,7 @@ class Tapered(Plate):
 
     def outline(self, a):
         W = self.width
-        corners = [(0, 0), (a, 0), (W, 0), (1.5 * W, 2 * W), (0, 2 * W)]
+        corners = [(0, 0), (a, 0), (W, 0), (1.2 * W, 2 * W), (-0.2 * W, 2 * W)]
         return list(zip(corners, ["crack", "ligament", "free", "end", "free"], strict=True))
 
 

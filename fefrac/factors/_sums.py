@@ -12,7 +12,7 @@ from fefrac.factors._part_through import ShapeFactor, ShapeTable, size_at_share
 from fefrac.factors._table import FactorTable, stretched_size
 
 _SIZES, _SHARES, _ASPECTS = 300, 25, 17
-_SHORTEST = 1e-5  # of the largest size, where a formula starts at zero
+_SHORTEST = 1e-7  # m, where a formula starts at zero
 
 
 class Summed(GeometryFactor):
@@ -69,9 +69,7 @@ class Summed(GeometryFactor):
         return min(filter(None, (getattr(f, "limit", None) for f in self._factors)), default=None)
 
     def _grid(self) -> list[np.ndarray]:
-        knots = np.concatenate(
-            [f.knots for f in self._factors if len(f.knots) >= _SIZES] or [np.empty(0)]
-        )
+        knots = np.concatenate([each.knots for each in self._factors])
         return [dense_sizes(*self.size_range, self._limit, knots)]
 
     def _table(self) -> GeometryFactor:
@@ -129,9 +127,9 @@ class SummedShape(Summed, ShapeFactor):
 
 def dense_sizes(low: float, high: float, limit: float | None, more: ArrayLike = ()) -> np.ndarray:
     """Close enough for linear interpolation, with those of `more` that lie between."""
-    low = max(low, _SHORTEST * high) if low == 0 else low
+    low, limit = low or min(_SHORTEST, high / 2), limit or 1.05 * high
     places = np.linspace(stretched_size(low, limit), stretched_size(high, limit), _SIZES)
-    inner = np.union1d(limit * expit(places) if limit else np.exp(places), more).round(12)
+    inner = np.union1d(limit * expit(places), more).round(12)
     return np.array(
         [low, *np.unique(inner[(inner > low * (1 + 1e-6)) & (inner < high * (1 - 1e-6))]), high]
     )

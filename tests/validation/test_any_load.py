@@ -289,5 +289,7 @@ def test_in_tmf_a_case_adds_its_K_over_E():
     assert life(0.004, [stress]) == pytest.approx(exact(0.006), rel=1e-3)
     assert life(0.004, [stress | {"spectrum": {"ratio": 0}}]) == pytest.approx(exact(0.005), 1e-3)
     against = stress | {"spectrum": {"points": [1, 0]}}
-    assert life(0.004, [against]) == pytest.approx(exact(0.003), rel=1e-3)
+    rising = np.linspace(0, 1, 999)  # the strain follows a cosine, and the points straight lines
+    both = np.ptp(-0.002 * np.cos(np.pi * rising) + 0.001 * (1 - rising))
+    assert life(0.004, [against]) == pytest.approx(exact(both), rel=1e-3)
     assert life(0.004, [stress | {"steady": True}]) == pytest.approx(exact(0.004), rel=1e-3)

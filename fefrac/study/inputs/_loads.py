@@ -70,6 +70,8 @@ def knows_net_section(setup: Setup) -> bool:
     body, load = setup.body, setup.study.load
     if body is None or not body.meshing.refinable or setup.material.get("yield_strength") is None:
         return False
+    if body.parts and body.parts.straight_until and not (setup.uses_fe or setup.study.load_case):
+        return False  # nothing traces its path
     return not (load.displacement_controlled or load.displacements or load.tip_field)
 
 

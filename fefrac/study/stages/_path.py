@@ -18,7 +18,8 @@ from fefrac.study.inputs._tables import check_table
 
 def _turns(study: Study) -> bool:
     body = as_body(study.geometry)
-    return bool(body and body.factors == "fe" and body.parts and body.parts.straight_until)
+    meshed = body and (body.factors == "fe" or study.load_case)
+    return bool(meshed and body and body.parts and body.parts.straight_until)
 
 
 def _check(setup: Setup) -> None:
@@ -32,7 +33,7 @@ def _run(setup: Setup, work: Work) -> dict[str, Any]:
     asked, lives = study.fracture.sizes if study.fracture else (), lives_span(setup) or ()
     ranged = [*lives, *([study.table.largest or math.inf] if study.table else [])]
     longest = 1.01 * max(*asked, *ranged, parts.straight_until, 0.0)
-    job = (setup.problem, longest, setup.tolerance, asked, bool(ranged))
+    job = (setup.by_finite_elements().problem, longest, setup.tolerance, asked, bool(ranged))
     (path,) = work.map("Crack path", trace_path, [job])
     if len(path.points) < 3:
         raise AnalysisError(
@@ -42,7 +43,7 @@ def _run(setup: Setup, work: Work) -> dict[str, Any]:
     for index, a in enumerate(asked):
         with at_key(f"fracture.sizes[{index}]"):
             traced.check_size(a)
-    if ranged:
+    if ranged and traced.uses_fe:
         check_table(traced)
     return {"setup": traced, "path": path.points}
 
