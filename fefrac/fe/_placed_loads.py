@@ -13,7 +13,7 @@ from fefrac.fe._conditions import Conditions, crack_forces
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._quadrature import Cells, Faces
 from fefrac.fe._tip_fields import nodal_tip_field
-from fefrac.geometry._cracked_mesh import EDGES, CrackedMesh
+from fefrac.geometry._cracked_mesh import DOMAIN_REACH, EDGES, CrackedMesh
 from fefrac.geometry._parts import Parts
 from fefrac.geometry.imported._front_finding import face_normals
 from fefrac.loading import Load
@@ -31,7 +31,7 @@ def _vector(mesh: CrackedMesh, part: object) -> np.ndarray:
 
 def _clear_of_the_tip(mesh: CrackedMesh, nodes: np.ndarray) -> np.ndarray:
     """The domain integrals know nothing of forces inside their domains."""
-    near = nodes[mesh.front.distance[nodes] < 0.95]
+    near = nodes[mesh.front.distance[nodes] < DOMAIN_REACH]
     if not np.isin(near, np.union1d(mesh.nodes("free"), mesh.nodes("ligament"))).all():
         raise InputError(
             "acts on the crack's faces, or beside its tip; use load.crack_pressure or a load case"

@@ -22,9 +22,9 @@ from fefrac.fe._quadrature import Cells
 from fefrac.fe._tip_fields import TipField, frames, polar
 from fefrac.fracture._refinement import Problem, estimated_error
 from fefrac.fracture._tabulation import SOLVE_SHARE, Mapper, Place, adaptive_grid, starting_axis
-from fefrac.fracture.integrals._methods import DOMAINS, station_lengths
+from fefrac.fracture.integrals._methods import station_lengths
 from fefrac.fracture.integrals._openings import crack_sides
-from fefrac.geometry._cracked_mesh import CrackedMesh
+from fefrac.geometry._cracked_mesh import DOMAINS, CrackedMesh
 
 
 def _adjoint_forces(mesh: CrackedMesh, law: Elastic, q: np.ndarray) -> np.ndarray:

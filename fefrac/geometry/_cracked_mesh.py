@@ -12,6 +12,10 @@ EDGES = {
     3: np.array([[0, 1], [1, 2], [0, 2]]),
     4: np.array([[0, 1], [1, 2], [0, 2], [0, 3], [1, 3], [2, 3]]),
 }
+# Inner and outer radius of each domain of integration, over the front's clearance. The last is the
+# one reported, and no load or support may act within it.
+DOMAINS = ((0.08, 0.2), (0.2, 0.45), (0.3, 0.95))
+DOMAIN_REACH = DOMAINS[-1][1]
 
 
 @dataclass(frozen=True)
@@ -116,18 +120,23 @@ class CrackedMesh:
 
     def to_skfem(self) -> Mesh:
         """The same mesh, with the same node numbers, as a MeshTri2 or MeshTet2."""
-        corners = self.dimension + 1
-        mesh = (MeshTri2 if corners == 3 else MeshTet2)(
-            np.ascontiguousarray(self.points.T), np.ascontiguousarray(self.cells[:, :corners].T)
-        )
-        facets = mesh.boundary_facets()
-        number = dict(zip(map(tuple, mesh.facets[:, facets].T), facets, strict=True))
-        return mesh.with_boundaries(
-            {
-                name: np.array([number[tuple(face)] for face in np.sort(faces[:, : corners - 1])])
-                for name, faces in self.faces.items()
-            }
-        )
+        return skfem_mesh(self.points, self.cells, self.faces)
+
+
+def skfem_mesh(points: np.ndarray, cells: np.ndarray, faces: Mapping[str, np.ndarray]) -> Mesh:
+    """A MeshTri2 or MeshTet2 with these node numbers, and a boundary for each name in `faces`."""
+    corners = points.shape[1] + 1
+    mesh = (MeshTri2 if corners == 3 else MeshTet2)(
+        np.ascontiguousarray(points.T), np.ascontiguousarray(cells[:, :corners].T)
+    )
+    return mesh.with_boundaries({name: facet_numbers(mesh, each) for name, each in faces.items()})
+
+
+def facet_numbers(mesh: Mesh, faces: np.ndarray) -> np.ndarray:
+    """scikit-fem's number for each of some `faces` (face, node) on the boundary of its `mesh`."""
+    facets = mesh.boundary_facets()
+    number = dict(zip(map(tuple, mesh.facets[:, facets].T.tolist()), facets, strict=True))
+    return np.array([number[tuple(face)] for face in np.sort(faces[:, : mesh.dim()]).tolist()], int)
 
 
 def edge_keys(pairs: np.ndarray) -> np.ndarray:

@@ -10,10 +10,8 @@ from fefrac.fe._conditions import Pressure, crack_tractions
 from fefrac.fe._elasticity import Solution
 from fefrac.fe._quadrature import Cells, Faces
 from fefrac.fracture.integrals._openings import face_motion
-from fefrac.geometry._cracked_mesh import CrackedMesh
+from fefrac.geometry._cracked_mesh import DOMAINS, CrackedMesh
 
-# Inner and outer radius of each domain, over the front's clearance. The last is the one reported.
-DOMAINS = ((0.08, 0.2), (0.2, 0.45), (0.3, 0.95))
 MOVED_ZONE = (0.05, 0.7)
 _ADVANCE = 0.005  # of the clearance
 _REACH = 0.55  # of the clearance, for the faces' opening
