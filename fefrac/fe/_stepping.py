@@ -2,6 +2,9 @@
 
 In plane strain and axisymmetry each triangle gains a cubic bubble and its dilatation is fitted
 linearly (Crouzeix and Raviart's element), so that incompressible flow does not lock it.
+
+The strain operator B is a kernel, kept for all the iterations. With an elastic tangent, and in
+plane stress, it gives the form `elasticity`.
 """
 
 from dataclasses import dataclass, field, replace
@@ -55,6 +58,18 @@ class Step:
     contact: np.ndarray
     creep_time: float = 0.0
     residuals: tuple[float, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """One iterate: its `step`, and the `residual` force beside the `scale` of the cells' own."""
+
+    unknowns: np.ndarray
+    reaction: float
+    step: Step
+    tangent: np.ndarray
+    residual: np.ndarray
+    scale: float
 
 
 class PlaneModel:
@@ -130,9 +145,13 @@ class PlaneModel:
         strain[..., 2] = across
         return update_in_plane_stress(strain, constants, state)
 
+    def _cell_forces(self, stress: np.ndarray) -> np.ndarray:
+        """∫ Bᵀσ dV of each cell."""
+        return np.einsum("cqsn,cqs->cn", self._B, stress * self.cells.volumes[..., None])
+
     def reaction(self, step: Step) -> float | None:
         """The force in MN that imposes a given displacement."""
-        forces = np.einsum("cqsn,cqs->cn", self._B, step.stress * self.cells.volumes[..., None])
+        forces = self._cell_forces(step.stress)
         inner = np.bincount(self._unknowns.ravel(), forces.ravel()).reshape(-1, 2)
         return self.loads.reaction(inner[: len(self.mesh.points)], step.instant.multiple)
 
@@ -170,95 +189,111 @@ class PlaneModel:
         self, last: Step, instant: Instant, creep_time: float, guess: np.ndarray | None
     ) -> Step:
         """The balanced state at `instant`. With no `guess`, the first iteration is elastic."""
-        cells, multiple = self.cells, instant.multiple
-        T = cells.value(instant.temperature)
-        constants = self.behaviour.at(T, creep_time, self.masing)
-        if self.mesh.stays_elastic is not None:
-            constants = constants.elastic_in(self.mesh.stays_elastic[:, None])
-        free = self.free_strain(
-            T, None if instant.stretch is None else cells.value(instant.stretch)
-        )
-        stroke = None if self.loads.stroke is None else multiple * self.loads.stroke
-        imposed = np.pad(
-            multiple * self.loads.imposed, ((0, self.count - len(self.mesh.points)), (0, 0))
-        )
-        unknowns = np.zeros(self.size + 1)
-        unknowns[self._numbers] = (last.displacement if guess is None else guess).ravel()
-        unknowns, reaction = unknowns[:-1], 0.0 if stroke is None else last.tension
-        # In plane stress, the last strain and how its zz part follows the others.
-        near, following = last.strain, np.zeros(4)
-
-        def evaluated(
-            unknowns: np.ndarray, reaction: float, law: Constants
-        ) -> tuple[Step, np.ndarray, np.ndarray, float]:
-            nonlocal near, following
-            displacement, straight = self._spread(unknowns) + imposed, self.loads.straight
-            displacement[straight[:, 0]] = displacement[straight[:, 1:]].mean(axis=1)
-            strain = self.total_strain(displacement) - free
-            across = near[..., 2] + ((strain - near) * following).sum(axis=-1)
-            stress, tangent, state = self.respond(strain, across, law, last.state)
-            near = strain
-            if self.thin:
-                following = -tangent[..., 2, :] / tangent[..., 2, 2:3]
-                tangent = tangent + tangent[..., 2:3] * following[..., None, :]
-                following[..., 2] = 0
-            forces = np.einsum("cqsn,cqs->cn", self._B, stress * cells.volumes[..., None])
-            inner = np.bincount(
-                self._numbers[self._unknowns].ravel(), forces.ravel(), self.size + 1
-            )
-            residual = multiple * self._dead + reaction * self._axial - inner[:-1]
-            tension = reaction + multiple * self.loads.tension
-            step = Step(
-                instant,
-                displacement,
-                strain,
-                stress,
-                state,
-                tension,
-                -residual[self._gaps],
-                creep_time,
-            )
-            return step, tangent, residual, float(np.linalg.norm(forces))
-
-        first = (
-            constants
-            if guess is not None
-            else replace(constants, yield_stress=None, power=None, accumulates=True)
-        )
-        step, tangent, residual, scale = evaluated(unknowns, reaction, first)
-        floor = 1e-6 * np.linalg.norm(
-            constants.shear
-            * np.abs(free).max()
-            * cells.volumes
-            * np.abs(cells.gradients).max(axis=(2, 3))
-        )
-        shut, residuals = last.contact > 0, []
+        increment = _Increment(self, last, instant, creep_time)
+        trial, shut, residuals = increment.start(guess), last.contact > 0, []
         for iteration in range(_MOST_ITERATIONS):
             try:
-                change, more = self._corrections(tangent, residual, unknowns, shut, stroke)
+                change, more = self._corrections(
+                    trial.tangent, trial.residual, trial.unknowns, shut, increment.stroke
+                )
             except AnalysisError:
                 break
-            share, before = 1.0, change @ (residual + more * self._axial)
-            for _ in range(6):  # back off where the step overshoots the minimum along it
-                step, tangent, residual, scale = evaluated(
-                    unknowns + share * change, reaction + more, constants
-                )
-                after = change @ residual
-                if iteration == 0 or before <= 0 or after > -0.5 * before:
-                    break
-                share *= np.clip(before / (before - after), 0.2, 0.8)
-            unknowns, reaction = unknowns + share * change, reaction + more
-            scale = max(scale, floor, 1e-300)
-            pressing = np.where(
-                shut,
-                step.contact > -1e-10 * scale,
-                unknowns[self._gaps] < -1e-12 * np.abs(unknowns).max(),
-            )
-            residuals.append(float(np.linalg.norm(np.delete(residual, self._gaps[shut]))) / scale)
+            trial, share = increment.searched(trial, change, more, whole=iteration == 0)
+            scale = max(trial.scale, increment.least_scale, 1e-300)
+            pressing = self._pressing(trial, shut, scale)
+            unbalanced = np.delete(trial.residual, self._gaps[shut])
+            residuals.append(float(np.linalg.norm(unbalanced)) / scale)
             if not residuals[-1] < 1e3:
                 break
             if residuals[-1] < _TOLERANCE and (pressing == shut).all() and share == 1:
-                contact = np.where(shut, step.contact.clip(min=0), 0.0)
-                return replace(step, contact=contact, residuals=tuple(residuals))
+                contact = np.where(shut, trial.step.contact.clip(min=0), 0.0)
+                return replace(trial.step, contact=contact, residuals=tuple(residuals))
             shut = pressing
         raise NotConverged("the equilibrium iterations did not converge")
+
+    def _pressing(self, trial: _Trial, shut: np.ndarray, scale: float) -> np.ndarray:
+        """The face nodes to hold next: the `shut` that still press, and others that overlap."""
+        overlap = trial.unknowns[self._gaps] < -1e-12 * np.abs(trial.unknowns).max()
+        return np.where(shut, trial.step.contact > -1e-10 * scale, overlap)
+
+
+class _Increment:
+    """What stays fixed while Newton's method goes from the `last` step to an `instant`."""
+
+    def __init__(self, model: PlaneModel, last: Step, instant: Instant, creep_time: float) -> None:
+        self.model, self.last, self.instant, self.creep_time = model, last, instant, creep_time
+        cells, mesh, loads = model.cells, model.mesh, model.loads
+        T = cells.value(instant.temperature)
+        self.constants = model.behaviour.at(T, creep_time, model.masing)
+        if mesh.stays_elastic is not None:
+            self.constants = self.constants.elastic_in(mesh.stays_elastic[:, None])
+        stretch = None if instant.stretch is None else cells.value(instant.stretch)
+        self.free_strain = model.free_strain(T, stretch)
+        self.stroke = None if loads.stroke is None else instant.multiple * loads.stroke
+        bubbles = model.count - len(mesh.points)
+        self.imposed = np.pad(instant.multiple * loads.imposed, ((0, bubbles), (0, 0)))
+        # A body that expands freely has no forces to measure its residual against.
+        restrained = self.constants.shear * np.abs(self.free_strain).max() * cells.volumes
+        self.least_scale = 1e-6 * float(
+            np.linalg.norm(restrained * np.abs(cells.gradients).max(axis=(2, 3)))
+        )
+        # In plane stress, the last strain and how its zz part follows the others.
+        self._near, self._following = last.strain, np.zeros(4)
+
+    def start(self, guess: np.ndarray | None) -> _Trial:
+        model, last, law = self.model, self.last, self.constants
+        if guess is None:
+            guess = last.displacement
+            law = replace(law, yield_stress=None, power=None, accumulates=True)
+        unknowns = np.zeros(model.size + 1)
+        unknowns[model._numbers] = guess.ravel()
+        return self._tried(unknowns[:-1], 0.0 if self.stroke is None else last.tension, law)
+
+    def _response(self, strain: np.ndarray, law: Constants) -> tuple[np.ndarray, np.ndarray, State]:
+        """Stress, tangent and state. In plane stress, zz is condensed out of the tangent."""
+        across = self._near[..., 2] + ((strain - self._near) * self._following).sum(axis=-1)
+        stress, tangent, state = self.model.respond(strain, across, law, self.last.state)
+        self._near = strain
+        if self.model.thin:
+            self._following = -tangent[..., 2, :] / tangent[..., 2, 2:3]
+            tangent = tangent + tangent[..., 2:3] * self._following[..., None, :]
+            self._following[..., 2] = 0
+        return stress, tangent, state
+
+    def _tried(self, unknowns: np.ndarray, reaction: float, law: Constants) -> _Trial:
+        model, multiple, straight = self.model, self.instant.multiple, self.model.loads.straight
+        displacement = model._spread(unknowns) + self.imposed
+        displacement[straight[:, 0]] = displacement[straight[:, 1:]].mean(axis=1)
+        strain = model.total_strain(displacement) - self.free_strain
+        stress, tangent, state = self._response(strain, law)
+        forces = model._cell_forces(stress)
+        inner = np.bincount(model._numbers[model._unknowns].ravel(), forces.ravel(), model.size + 1)
+        residual = multiple * model._dead + reaction * model._axial - inner[:-1]
+        step = Step(
+            instant=self.instant,
+            displacement=displacement,
+            strain=strain,
+            stress=stress,
+            state=state,
+            tension=reaction + multiple * model.loads.tension,
+            contact=-residual[model._gaps],
+            creep_time=self.creep_time,
+        )
+        return _Trial(unknowns, reaction, step, tangent, residual, float(np.linalg.norm(forces)))
+
+    def searched(
+        self, start: _Trial, change: np.ndarray, more: float, whole: bool
+    ) -> tuple[_Trial, float]:
+        """The trial after a share of the `change`, with `more` reaction; and that share.
+
+        Unless it is taken `whole`, the change is cut where it overshoots the minimum along it.
+        """
+        share, before = 1.0, change @ (start.residual + more * self.model._axial)
+        for _ in range(6):
+            unknowns = start.unknowns + share * change
+            trial = self._tried(unknowns, start.reaction + more, self.constants)
+            after = change @ trial.residual
+            if whole or before <= 0 or after > -0.5 * before:
+                return trial, share
+            share *= np.clip(before / (before - after), 0.2, 0.8)
+        return replace(trial, unknowns=start.unknowns + share * change), share
