@@ -7,18 +7,19 @@ doubled to keep its embedded error estimate small. Temperatures are in °C and p
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import sparse
+from skfem import AbstractBasis
 
 from fefrac._curves import Curve, evaluate
 from fefrac.errors import AnalysisError
-from fefrac.fe._quadrature import Cells, Faces, scatter
-from fefrac.fe.solvers._assembly import assembled
+from fefrac.fe._bases import cell_basis, facet_basis
+from fefrac.fe._forms import capacity, conduction, surface_film
 from fefrac.fe.solvers._factorization import Solve, factorize
 from fefrac.fe.solvers._ordering import dissection_ranks
-from fefrac.geometry._cracked_mesh import CrackedMesh
+from fefrac.geometry._cracked_mesh import CrackedMesh, facet_numbers, skfem_mesh
 
 STEFAN_BOLTZMANN = 5.670374419e-14  # MW/(m² K⁴)
 _GAMMA = 1 - math.sqrt(0.5)
@@ -80,8 +81,51 @@ class Surface:
     held: bool = False
 
 
-def _mass(shapes: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    return (shapes.T * weights[:, None]) @ shapes
+class _Region:
+    """The cells or some facets of a body, with their scikit-fem `basis` and their `depth`.
+
+    The heat balance is summed thousands of times on one mesh. So `value`, `weighed` and
+    `conducted` apply the basis as sparse matrices. They stand in for `basis.interpolate` and for
+    the action of the forms `surface_heat`, `capacity` and `conduction`.
+    """
+
+    def __init__(self, basis: AbstractBasis, depth: Callable[[np.ndarray], np.ndarray]) -> None:
+        self.basis, self.points = basis, np.moveaxis(np.array(basis.global_coordinates()), 0, -1)
+        self.depth = depth(self.points)
+        self.sizes = basis.dx * self.depth
+        self._shapes = self._matrix([shape for (shape,) in basis.basis])
+        self._weights = self._shapes.T
+        self._last_film: tuple[np.ndarray, sparse.csr_matrix] | None = None
+
+    def _matrix(self, functions: Sequence[np.ndarray]) -> sparse.csr_array:
+        """From nodal values to the points', given each local function (..., cell, point)."""
+        entries = np.stack(functions, axis=-1)
+        columns = np.broadcast_to(self.basis.element_dofs.T[:, None], entries.shape)
+        starts = np.arange(0, entries.size + 1, len(functions))
+        shape = (len(starts) - 1, self.basis.N)
+        return sparse.csr_array((entries.ravel(), columns.ravel(), starts), shape=shape)
+
+    @cached_property
+    def _slopes(self) -> sparse.csr_array:
+        return self._matrix([shape.grad for (shape,) in self.basis.basis])
+
+    def value(self, T: np.ndarray) -> np.ndarray:
+        return (self._shapes @ T).reshape(self.sizes.shape)
+
+    def weighed(self, density: np.ndarray) -> np.ndarray:
+        """∫ density v dV, or dA, for each shape function v."""
+        return self._weights @ (density * self.sizes).ravel()
+
+    def film_matrix(self, film: np.ndarray) -> sparse.csr_matrix:
+        """Assembled again only when the `film` has changed."""
+        if self._last_film is None or (self._last_film[0] != film).any():
+            self._last_film = film, surface_film.assemble(self.basis, film=film, depth=self.depth)
+        return self._last_film[1]
+
+    def conducted(self, conductivity: np.ndarray, T: np.ndarray) -> np.ndarray:
+        """∫ k ∇T·∇v dV for each shape function v."""
+        gradient = (self._slopes @ (T - T[0])).reshape(-1, *self.sizes.shape)
+        return self._slopes.T @ (conductivity * self.sizes * gradient).ravel()
 
 
 class Conduction:
@@ -90,20 +134,18 @@ class Conduction:
     def __init__(
         self, mesh: CrackedMesh, conductor: Conductor, surfaces: Sequence[Surface], span: float
     ) -> None:
-        self._cells, self._count = Cells.of(mesh), len(mesh.points)
+        basis = cell_basis(skfem_mesh(mesh.points, mesh.cells, {}))
+        self._body, self._count = _Region(basis, partial(mesh.depth, mesh.cells)), len(mesh.points)
         self._conductor, self._span = conductor, max(span, 1.0)
         self._ranks = dissection_ranks(mesh) if mesh.dimension == 3 else None
         self._patches = []
         for surface in surfaces:
             if surface.faces is None:
-                cells = self._cells
-                areas = 2 * cells.volumes / mesh.depth(cells.nodes, cells.points)
-                self._patches.append((surface, cells.nodes, cells.shapes, areas, cells.points))
+                patch = _Region(basis, lambda points: np.full(points.shape[:2], 2.0))  # two sides
             else:
-                faces = Faces.of(mesh, surface.faces)
-                self._patches.append(
-                    (surface, faces.nodes, faces.shapes, faces.areas, faces.points)
-                )
+                facets = facet_basis(basis, facet_numbers(basis.mesh, surface.faces))
+                patch = _Region(facets, partial(mesh.depth, surface.faces))
+            self._patches.append((surface, patch))
         self._stiff_film = (
             1e7 * float(evaluate(conductor.conductivity, 0)) / np.ptp(mesh.points, axis=0).min()
         )
@@ -120,52 +162,45 @@ class Conduction:
         return flux + radiance * (seen**4 - kelvin**4), film + 4 * radiance * kelvin**3
 
     def _properties(self, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        at, material = self._cells.value(T), self._conductor
-        capacity = evaluate(material.density, at) * evaluate(material.specific_heat, at)
-        return evaluate(material.conductivity, at), capacity
+        """k and ρc at the quadrature points."""
+        at, material = self._body.value(T), self._conductor
+        rho_c = evaluate(material.density, at) * evaluate(material.specific_heat, at)
+        return evaluate(material.conductivity, at), rho_c
 
-    def _matrices(self, T: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each cell's ∫ k ∇Nₐ·∇N_b dV and ∫ ρc Nₐ N_b dV."""
-        cells, (conductivity, capacity) = self._cells, self._properties(T)
-        weighted = cells.gradients * (conductivity * cells.volumes)[..., None, None]
-        conduction = (weighted @ cells.gradients.swapaxes(2, 3)).sum(axis=1)
-        return conduction, _mass(cells.shapes, capacity * cells.volumes)
+    def _matrices(self, T: np.ndarray) -> tuple[sparse.csr_matrix, sparse.csr_matrix]:
+        body, (k, rho_c) = self._body, self._properties(T)
+        conducting = conduction.assemble(body.basis, conductivity=k, depth=body.depth)
+        if not rho_c.any():  # a steady problem
+            return conducting, sparse.csr_matrix(conducting.shape)
+        return conducting, capacity.assemble(body.basis, capacity=rho_c, depth=body.depth)
 
     @cached_property
-    def _constant(self) -> list[sparse.csr_array] | None:
+    def _constant(self) -> tuple[sparse.csr_matrix, sparse.csr_matrix] | None:
         """Both matrices, assembled once, where no property depends on the temperature."""
         if any(isinstance(each, tuple) for each in vars(self._conductor).values()):
             return None
-        parts = self._matrices(np.zeros(self._count))
-        return [assembled(self._cells.nodes, each, self._count) for each in parts]
+        return self._matrices(np.zeros(self._count))
 
     def _outflow(self, T: np.ndarray, rate: np.ndarray) -> np.ndarray:
         """The heat that each node conducts away or stores."""
         if self._constant:
-            return (self._constant[0] @ (T - T[0]) + self._constant[1] @ rate)[:, None]
-        cells, (conductivity, capacity) = self._cells, self._properties(T)
-        flow = (conductivity * cells.volumes)[..., None] * cells.slope(T[:, None])[:, :, 0]
-        nodal = np.einsum("cqnx,cqx->cn", cells.gradients, flow)
-        nodal += (capacity * cells.value(rate) * cells.volumes) @ cells.shapes
-        return scatter(cells.nodes, nodal, self._count)
+            return self._constant[0] @ (T - T[0]) + self._constant[1] @ rate
+        body, (k, rho_c) = self._body, self._properties(T)
+        return body.conducted(k, T) + body.weighed(rho_c * body.value(rate))
 
     def _imbalance(self, T: np.ndarray, rate: np.ndarray, time: float) -> np.ndarray:
         total = -self._outflow(T, rate)
-        for surface, nodes, shapes, areas, points in self._patches:
-            flux = self._inflow(surface, points, T[nodes] @ shapes.T, time)[0]
-            total += scatter(nodes, (flux * areas) @ shapes, self._count)
-        return total[:, 0]
+        for surface, patch in self._patches:
+            total += patch.weighed(self._inflow(surface, patch.points, patch.value(T), time)[0])
+        return total
 
     def _jacobian(self, T: np.ndarray, time: float, step: float) -> sparse.csr_array:
-        if self._constant:
-            matrix = self._constant[0] + self._constant[1] / step
-        else:
-            conduction, storage = self._matrices(T)
-            matrix = assembled(self._cells.nodes, conduction + storage / step, self._count)
-        for surface, nodes, shapes, areas, points in self._patches:
-            film = self._inflow(surface, points, T[nodes] @ shapes.T, time)[1]
-            matrix += assembled(nodes, _mass(shapes, film * areas), self._count)
-        return matrix
+        conducting, storing = self._constant or self._matrices(T)
+        matrix = conducting + storing / step
+        for surface, patch in self._patches:
+            film = self._inflow(surface, patch.points, patch.value(T), time)[1]
+            matrix += patch.film_matrix(film)
+        return sparse.csr_array(matrix)
 
     def _balanced(
         self, guess: np.ndarray, base: np.ndarray, time: float, step: float
@@ -196,7 +231,7 @@ class Conduction:
         first = self._balanced(T, T, now + _GAMMA * taken, _GAMMA * taken)
         euler = T + (first - T) / _GAMMA
         second = self._balanced(euler, T + (1 - _GAMMA) * (euler - T), now + taken, _GAMMA * taken)
-        squares = np.average(self._cells.value(second - euler) ** 2, weights=self._cells.volumes)
+        squares = np.average(self._body.value(second - euler) ** 2, weights=self._body.sizes)
         return second, math.sqrt(squares) / (10 * self._span)
 
     def march(

@@ -80,6 +80,7 @@ class Elastic:
 def stiffness(cells: Cells, elastic: Elastic, pattern: Pattern) -> sparse.csr_array:
     """K[ai, bj] = ∫ λ Nₐ,ᵢ N_b,ⱼ + μ Nₐ,ⱼ N_b,ᵢ + μ δᵢⱼ ∇Nₐ·∇N_b dV.
 
+    The kernel for the form `elasticity`, which is many times slower to assemble.
     The integrals ∫ Nₐ,ᵢ N_b,ⱼ are summed over cells first, so the law acts once per pair of nodes.
     The `pattern` is that of the cells' nodes.
     """

@@ -1,4 +1,8 @@
-"""scikit-fem's quadratic elements, evaluated on all cells at once with batched matrix products."""
+"""scikit-fem's quadratic elements, evaluated on all cells at once with batched matrix products.
+
+These are the kernels of every elastic solve and front integral, where building scikit-fem's bases
+and assembling its vector forms would cost more than all the rest. Each names its form in `_forms`.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -9,10 +13,15 @@ from skfem import ElementLineP2, ElementTetP2, ElementTriMini, ElementTriP2
 from skfem.quadrature import get_quadrature
 
 from fefrac.errors import AnalysisError
+from fefrac.fe._bases import CELL_ORDER, FACET_ORDER
 from fefrac.geometry._cracked_mesh import CrackedMesh
 
 # nodes per element: (the element, the order of its quadrature)
-_ELEMENTS = {3: (ElementLineP2, 5), 6: (ElementTriP2, 4), 10: (ElementTetP2, 2)}
+_ELEMENTS = {
+    3: (ElementLineP2, FACET_ORDER[2]),
+    6: (ElementTriP2, CELL_ORDER[2]),
+    10: (ElementTetP2, CELL_ORDER[3]),
+}
 
 
 @cache
@@ -122,7 +131,10 @@ class Cells:
         return full
 
     def divergence(self, tensor: np.ndarray, node_count: int) -> np.ndarray:
-        """The nodal forces ∫ T : ∇N dV of a tensor that is shaped like a `gradient`."""
+        """The nodal forces ∫ T : ∇N dV of a tensor that is shaped like a `gradient`.
+
+        The kernel for the forms `internal_force`, `thermal_load` and `domain_J`.
+        """
         weighted, axes = tensor * self.volumes[..., None, None], self.gradients.shape[-1]
         forces = (self.gradients @ weighted[..., :axes, :axes].swapaxes(2, 3)).sum(axis=1)
         if self.hoop is not None:
@@ -130,7 +142,7 @@ class Cells:
         return scatter(self.nodes, forces, node_count)
 
     def loads(self, density: np.ndarray, node_count: int) -> np.ndarray:
-        """The nodal forces ∫ N b dV of a density (cell, point, component)."""
+        """The nodal forces ∫ N b dV of a density (cell, point, component): form `traction`."""
         return scatter(self.nodes, self.shapes.T @ (density * self.volumes[..., None]), node_count)
 
     def strain_operator(self) -> np.ndarray:
@@ -203,7 +215,7 @@ class Faces:
         return _jacobians(field, self.nodes) @ np.linalg.pinv(self._tangents)
 
     def loads(self, traction: np.ndarray, node_count: int) -> np.ndarray:
-        """The nodal forces ∫ N t dA of a traction (face, point, component)."""
+        """The nodal forces ∫ N t dA of a traction (face, point, component): form `traction`."""
         return scatter(self.nodes, self.shapes.T @ (traction * self.areas[..., None]), node_count)
 
 

@@ -160,6 +160,7 @@ def _result(problem: Problem, a: float, found: Refined) -> FractureResult:
             np.interp(mesh.front.angle[mesh.front.nodes], station_angles(mesh), driving.along),
             symmetric=mesh.mirrored_in_y,
             temperature=solution.temperature,
+            _faces=mesh.faces,
         ),
         **_load_point_values(problem, solution),
         **_front_values(driving),

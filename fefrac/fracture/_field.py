@@ -1,8 +1,13 @@
 """A solved mesh, as a result holds it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
+from skfem import Basis
+
+from fefrac.fe._bases import cell_basis
+from fefrac.geometry._cracked_mesh import skfem_mesh
 
 
 def von_mises(stress: np.ndarray) -> np.ndarray:
@@ -30,6 +35,7 @@ class Field:
     symmetric: bool = True
     temperature: np.ndarray | None = None
     plastic_strain: np.ndarray | None = None
+    _faces: Mapping[str, np.ndarray] = field(default_factory=dict, repr=False, kw_only=True)
 
     @property
     def planes(self) -> dict[int, float]:
@@ -39,3 +45,12 @@ class Field:
     @property
     def von_mises(self) -> np.ndarray:
         return von_mises(self.stress)
+
+    def to_skfem(self) -> tuple[Basis, np.ndarray]:
+        """A scikit-fem vector basis, and the displacement in m as a vector of its unknowns.
+
+        `basis.mesh` has the named boundaries. Nodal arrays such as `temperature` are already
+        vectors on the scalar basis, `basis.with_element(basis.elem.elem)`.
+        """
+        mesh = skfem_mesh(self.points, self.cells, self._faces)
+        return cell_basis(mesh, vector=True), self.displacement.flatten()

@@ -99,6 +99,7 @@ def field_of(model: PlaneModel, step: Step, K: float = 0.0) -> Field:
         symmetric=mesh.mirrored_in_y,
         temperature=T if np.ptp(T) else None,
         plastic_strain=nodal[:, 4].clip(min=0),
+        _faces=mesh.faces,
     )
 
 
