@@ -2,6 +2,7 @@
 
 from fefrac.fracture._field import Field
 from fefrac.fracture._fracture_result import FractureResult
+from fefrac.fracture._from_skfem import from_skfem
 from fefrac.fracture._results import Frame, FrontPoint, KHistory, Loop, Profile, StepError, Tip
 from fefrac.fracture.inelastic._louver import LouverResult, Station
 
@@ -17,4 +18,5 @@ __all__ = [
     "Station",
     "StepError",
     "Tip",
+    "from_skfem",
 ]
