@@ -2,9 +2,9 @@
 
 from fefrac.fracture._field import Field
 from fefrac.fracture._fracture_result import FractureResult
-from fefrac.fracture._from_skfem import from_skfem
 from fefrac.fracture._results import Frame, FrontPoint, KHistory, Loop, Profile, StepError, Tip
 from fefrac.fracture.inelastic._louver import LouverResult, Station
+from fefrac.fracture.integrals._from_skfem import from_skfem
 
 __all__ = [
     "Field",

@@ -20,8 +20,8 @@ from fefrac.fe._forms import C, domain_J, interaction, internal_force
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._tip_fields import TipField
 from fefrac.fracture._fracture_result import FractureResult
-from fefrac.fracture._plane_crack import PlaneCrack, find_plane_crack
 from fefrac.fracture._results import Profile
+from fefrac.fracture.integrals._plane_crack import PlaneCrack, find_plane_crack
 from fefrac.geometry._cracked_mesh import DOMAIN_REACH, DOMAINS
 from fefrac.materials import Material
 from fefrac.materials._constitutive import Behaviour
