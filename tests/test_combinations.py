@@ -144,7 +144,9 @@ def columns(geometry, load):
     if dict(geometry).get("file") == "solid.vtu":
         cased = sized
     hot = [[0, 20.0], [5e-3, 60.0], [0.1, 60.0]]
-    heat = {"reference": 20.0, "through_thickness" if solid else "across_width": hot}
+    heat = {"temperature": {"reference": 20.0, "across_width": hot}}
+    if solid:  # cooled between fixed ends, which needs no layers of elements
+        heat = {"temperature": {"reference": 40.0, "uniform": 20.0}, "load": {"strain": 0.0}}
     residual = {"name": "case", "steady": True, "profile": [[0, 80.0], [0.02, -80.0]]}
     cycle = {"type": "isothermal", "temperature": 500.0, "strain_range": 0.002}
     rate = {"type": "lognormal", "median": 1.0, "log_sd": 0.2}
@@ -159,7 +161,7 @@ def columns(geometry, load):
         "Life": life,
         "Load case": cased | {"load_case": [{"name": "case", "load": load(30.0)}]},
         "Stress profile": cased | {"load_case": [residual]},
-        "Thermal stress": cased | {"load_case": [{"name": "case", "temperature": heat}]},
+        "Thermal stress": cased | {"load_case": [{"name": "case", **heat}]},
         "Own spectrum": life
         | {"load_case": [{"name": "case", "load": load(30.0), "spectrum": {"ratio": -1}}]},
         "Net section": life

@@ -76,6 +76,15 @@ def test_specimen_outline_and_mesh(cases):
         assert_agree(point(strip, a, {"tension": tension}), imported, (strip, a))
 
 
+@pytest.mark.parametrize("seed", [11, 37])
+def test_a_free_body_whose_shifted_mesh_would_be_held_elsewhere(seed):
+    random = np.random.default_rng([seed, 1])
+    (strip, a), tension, bending = some_strip(random), *random.uniform(10, 100, 2).tolist()
+    body, load = drawn(strip, random.uniform(0, math.tau), (tension + bending, tension - bending))
+    found = point(body, a, load)
+    assert found.J_compliance == pytest.approx(found.J, rel=0.003)
+
+
 def test_a_quenched_specimen_and_outline(cases):
     for random in seeded(cases, 1, 2):
         (strip, a), cooled = some_strip(random), {"ambient": 20.0}

@@ -77,7 +77,10 @@ def test_a_wedge_in_gmsh_against_its_outline(run, solve, agrees):
 
 
 @pytest.mark.slow
-def test_a_plastic_abaqus_deck(run, agrees):
+@pytest.mark.parametrize(
+    ("share", "steps", "theirs"), [(1, 10, 48.21e-3), (0.5, 5, 13.56e-3), (0.2, 2, 2.247e-3)]
+)
+def test_a_plastic_abaqus_deck(run, agrees, share, steps, theirs):
     """The deck's hardening table, as backstresses: in one ramp the two kinds are the same."""
     strain = np.array([0.00109, 0.00838, 0.01987, 0.03929, 0.05807, 0.08235, 0.11618, 0.181, 0.399])
     stress = np.array([273.05, 300.46, 329.01, 367.85, 394.11, 415.81, 440.56, 472.16, 578.37])
@@ -85,17 +88,12 @@ def test_a_plastic_abaqus_deck(run, agrees):
     C = nnls(-np.expm1(-np.outer(strain, gamma)) / gamma, stress - 270)[0]
     assert 270 - np.expm1(-np.outer(strain, gamma)) @ (C / gamma) == pytest.approx(stress, rel=0.01)
     hardening = {"type": "chaboche", "yield_stress": 270, "C": C.tolist(), "gamma": gamma.tolist()}
-    J = [
-        run(
-            "ct_plastic_cpe4.inp",
-            COMPACT | {"elastic_set": "D"},
-            {"modulus": 2e5, "poisson": 0.3, "hardening": hardening},
-            PULLED,
-            {"behaviour": "plastic", "compliance": "none"},
-            history={"load": [[0, 0], [1, share]], "steps": steps},
-        )
-        .fracture[0]
-        .J
-        for share, steps in ((0.2, 2), (0.5, 5), (1, 10))
-    ]
-    agrees("ct_plastic_cpe4.inp, J (Kolednik)", J, [2.247e-3, 13.56e-3, 48.21e-3], 0.05)
+    (point,) = run(
+        "ct_plastic_cpe4.inp",
+        COMPACT | {"elastic_set": "D"},
+        {"modulus": 2e5, "poisson": 0.3, "hardening": hardening},
+        PULLED,
+        {"behaviour": "plastic", "compliance": "none"},
+        history={"load": [[0, 0], [1, share]], "steps": steps},
+    ).fracture
+    agrees(f"ct_plastic_cpe4.inp, J at {share:.0%} of the stroke (Kolednik)", point.J, theirs, 0.05)
