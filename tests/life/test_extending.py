@@ -238,7 +238,8 @@ def test_compiled_code_follows_the_globals_and_functions_that_it_reaches():
 
     from fefrac.life.growth._compiling import compiled
 
-    exec("def inner(x): return GAIN * x\ndef outer(x): return inner(x)", names := {})
+    # `real` is an attribute here, and no call of the function of that name.
+    exec("def real(x): return GAIN * x.real\ndef outer(x): return real(x)", names := {})
     for names["GAIN"] in (2.0, 3.0):
         function = compiled(names["outer"])
         assert njit(lambda x: function(x))(1.0) == names["GAIN"]  # noqa: B023

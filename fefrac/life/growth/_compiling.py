@@ -5,8 +5,10 @@ outermost function's file changes. So here each compiled function is named after
 the code and the constants that it reaches, and none can be stale.
 """
 
+import dis
 import hashlib
 from collections.abc import Callable
+from functools import cache
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -24,23 +26,29 @@ def _is_plain(value: Any) -> bool:
     return isinstance(value, FunctionType) and str(value.__module__).split(".")[0] not in _LIBRARIES
 
 
-def _names(code: CodeType) -> list[str]:
-    inner = [name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each)]
-    return [*code.co_names, *inner]
+def _nested(code: CodeType) -> list[CodeType]:
+    inner = [each for each in code.co_consts if isinstance(each, CodeType)]
+    return [code, *(deeper for each in inner for deeper in _nested(each))]
+
+
+@cache
+def _globals_of(code: CodeType) -> list[str]:
+    steps = (step for each in _nested(code) for step in dis.get_instructions(each))
+    return [step.argval for step in steps if step.opname == "LOAD_GLOBAL"]
 
 
 def _reads(function: Any) -> dict[str, Any]:
-    """The globals and the enclosing variables that a function may read."""
+    """The globals and the enclosing variables that a function reads."""
     code, known = function.__code__, function.__globals__
     cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
-    found = {name: known[name] for name in _names(code) if name in known}
+    found = {name: known[name] for name in _globals_of(code) if name in known}
     return found | {name: cell.cell_contents for name, cell in cells}
 
 
 def _described(value: Any, names: list[str]) -> Any:
     """All of a value that compiled code depends on. `names` may be attributes of a module."""
     if _is_plain(value):
-        names = _names(value.__code__)
+        names = [name for code in _nested(value.__code__) for name in code.co_names]
         reads = {name: _described(each, names) for name, each in _reads(value).items()}
         return value.__qualname__, _described(value.__code__, names), value.__defaults__, reads
     if isinstance(value, CodeType):
@@ -68,18 +76,20 @@ def _copy(function: Any, calls: dict[str, Any], digest: str) -> Any:
 def compiled(function: Callable[..., Any], outermost: bool = False, **stand_ins: Any) -> Any:
     """`function` for compiled code to call, or if `outermost`, for Python.
 
-    `stand_ins` replace the functions that it calls by those names. fefrac's own functions never
-    allocate, and are cached on disk. A user's have their indices checked, and are not cached.
+    `stand_ins` replace the functions and constants that it knows by those names. fefrac's own
+    functions never allocate, and are cached on disk. A user's have their indices checked, and are
+    not cached.
     """
     description = repr(_described((function, *stand_ins.values()), []))
     digest = hashlib.sha256(description.encode()).hexdigest()[:12]
     if (digest, outermost) not in _compiled:
-        called = {name: each for name, each in _reads(function).items() if _is_plain(each)}
-        calls = {name: compiled(each) for name, each in (called | stand_ins).items()}
+        known = _reads(function) | stand_ins
+        called = {name: each for name, each in known.items() if _is_plain(each)}
+        calls = stand_ins | {name: compiled(each) for name, each in called.items()}
         own = not is_built_in(function)
         options = {"error_model": "numpy", "_nrt": own, "boundscheck": own}
         if outermost:
-            options["cache"] = all(map(is_built_in, (function, *stand_ins.values())))
+            options["cache"] = all(map(is_built_in, (function, *called.values())))
         else:
             options |= {"no_cpython_wrapper": True, "forceinline": not _loops(function)}
         copy = _copy(function, calls, digest)

@@ -36,8 +36,9 @@ from fefrac.loading._sequence import BEFORE, CYCLES, HOLD, HOLD_AT_MIN, MAX, MIN
 _K_HELD = 1e-4  # of the size: the growth for which K is held
 _TEARING = 0.02  # of the size: a cycle that grows the crack more is followed in parts
 
-# Each model's loop is compiled with its own methods under these names.
+# Each model's loop is compiled with its own methods and traits under these names.
 _step, _repeats = Interaction.step, Interaction.repeats
+_REMEMBERS = _BY_CLOSURE = _IS_CHECKED = False
 
 
 def _rate(
@@ -98,9 +99,9 @@ def _refresh(terms: np.ndarray, tips: np.ndarray, t: int, cycle: Any) -> None:
     cycle._K, cycle._size = tip.K * tip.gain, tip.size + tip.grown
 
 
-def _surface_factor(tip: Any) -> float:
+def _surface_factor(K_max: float, K_min: float) -> float:
     """Newman and Raju's β_R = 0.9 + 0.2 R² − 0.1 R⁴, on K at the free surface."""
-    R = tip.K_min / tip.K_max if tip.K_min > 0 else 0.0
+    R = K_min / K_max if K_min > 0 else 0.0
     return 0.9 + R * R * (0.2 - 0.1 * R * R)
 
 
@@ -144,22 +145,24 @@ def advance(
             tip, cycle, state = tips[t], cycles[t], states[min(t, len(states) - 1)]
             own = min(t, len(levels) - 1)
             high, low = levels[own, MAX, block], levels[own, MIN, block]
-            cycle.K_max = tip.K_max = _highest(tip, high, low)
-            cycle.K_min = tip.K_min = _lowest(tip, high, low)
-            if tip.K_max >= fixed.toughness:
-                status = FRACTURE
-                break
-            cycle._K_before = _lowest(tip, high, levels[own, BEFORE, block] if tip.K >= 0 else low)
+            K_max, K_min = _highest(tip, high, low), _lowest(tip, high, low)
+            cycle.K_max, cycle.K_min = K_max, K_min
+            if _BY_CLOSURE:
+                before = levels[own, BEFORE, block] if tip.K >= 0 else low
+                cycle._K_before = _lowest(tip, high, before)
             cycle._shift = tip.K * levels[own, SHIFT, block]
 
             # 3. What the model makes of it, and the law's rate for that.
             top, bottom, factor = _step(model, state, cycle)
             cycle.growth = cycle.count = 0.0
-            if not (factor >= 0 and math.isfinite(top - bottom + factor)):
+            if K_max >= fixed.toughness:
+                status = FRACTURE
+                break
+            if _IS_CHECKED and not (factor >= 0 and math.isfinite(top - bottom + factor)):
                 status = BAD_STEP
                 break
-            whole = tip.K_max - tip.K_min if fixed.by_closure else top - bottom
-            scale = _surface_factor(tip) if t and fixed.surface_factor else 1.0
+            whole = K_max - K_min if _BY_CLOSURE else top - bottom
+            scale = _surface_factor(K_max, K_min) if t and fixed.surface_factor else 1.0
             rate = _rate(surface, fixed, top, top - bottom, whole, scale, tip.size)
             if rate < 0:
                 status = OUT_OF_RANGE
@@ -170,7 +173,7 @@ def advance(
                 rate += _held(fixed, _highest(tip, low, low), levels[own, HOLD_AT_MIN, block])
             cycle.rate = tip.rate = rate
             fastest = max(fastest, rate)
-            if fixed.remembers:
+            if _REMEMBERS:
                 allowed = _repeats(model, state, cycle)
                 together = min(together, allowed if allowed > 0 else 1.0)
         if status:
@@ -179,7 +182,7 @@ def advance(
         # 4. As many equal cycles together as change neither K nor the model's answer.
         if fastest * together > _K_HELD * tips[0].size:
             together = _K_HELD * tips[0].size / fastest
-        if (fixed.remembers or fixed.every_cycle) and fastest < _TEARING * tips[0].size:
+        if (_REMEMBERS or fixed.every_cycle) and fastest < _TEARING * tips[0].size:
             together = min(left, 1.0 if fixed.every_cycle else max(np.floor(together), 1.0))
         together = min(together, most_cycles - spent)
 
@@ -203,7 +206,15 @@ def advance(
 
 
 def _loop(kind: type[Interaction]) -> Callable[..., int]:
-    return compiled(advance, outermost=True, _step=kind.step, _repeats=kind.repeats)
+    return compiled(
+        advance,
+        outermost=True,
+        _step=kind.step,
+        _repeats=kind.repeats,
+        _REMEMBERS=kind.memory != "none",
+        _BY_CLOSURE=kind._by_closure,
+        _IS_CHECKED=not is_built_in(kind),
+    )
 
 
 _built_in_loop = cache(_loop)

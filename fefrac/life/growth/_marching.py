@@ -36,14 +36,12 @@ _LONG_BLOCK = 1e6  # cycles
 _NO_LIMIT = 2**62  # turns
 
 
-def _constants(crack: Crack, growth: Growth, model: Interaction, leading: int) -> np.ndarray:
+def _constants(crack: Crack, growth: Growth, leading: int) -> np.ndarray:
     values = crack.law.ends._asdict() | {
         "toughness": crack.toughness,
         "leading": leading,
         "surface_factor": growth.surface_factor,
         "every_cycle": growth.every_cycle,
-        "remembers": model.memory != "none",
-        "by_closure": model._by_closure,
     }
     if hold := growth.sustained:
         values |= {"hold_C": hold.coefficient, "hold_n": hold.n}
@@ -52,6 +50,11 @@ def _constants(crack: Crack, growth: Growth, model: Interaction, leading: int) -
     for name, value in values.items():
         constants[name] = value
     return constants
+
+
+def _copy(array: np.ndarray) -> np.ndarray:
+    """Records copied as bytes, which is several times quicker than field by field."""
+    return np.frombuffer(bytearray(array.tobytes()), array.dtype)
 
 
 def _merged(levels: np.ndarray) -> np.ndarray:
@@ -93,26 +96,19 @@ class March:
         self.leading = int(len(front) > 1 and crack.depth > 0)
         self.clock, self.tips = np.zeros(1, records.CLOCK), np.zeros(len(front), records.TIP)
         self.tips["size"] = front
-        self.latest = self._no_cycles()
-        self.states = self._first_states()
+        self.latest = np.zeros(len(front), records.CYCLE)
+        self.latest["_leads"][self.leading] = True
+        sizes = front[[self.leading]] if model._by_closure else front
+        first = [model._first_state(size) for size in sizes]
+        self.states = np.concatenate(first, dtype=first[0].dtype)
         self.openings: list[tuple[float, float, float]] = []
         self.opening_turns = 16
         self._take(crack)
         self._load(levels[None] if levels.ndim == 2 else self._shifted(levels))
 
-    def _no_cycles(self) -> np.ndarray:
-        cycles = np.zeros(len(self.tips), records.CYCLE)
-        cycles["_leads"][self.leading] = True
-        return cycles
-
-    def _first_states(self) -> np.ndarray:
-        sizes = self.tips["size"][[self.leading] if self.model._by_closure else slice(None)]
-        first = [self.model._first_state(size) for size in sizes]
-        return np.concatenate(first, dtype=first[0].dtype)
-
     def _take(self, crack: Crack) -> None:
         self.crack, self.surface = crack, self.model._surface(crack.law)
-        self.constants = _constants(crack, self.growth, self.model, self.leading)
+        self.constants = _constants(crack, self.growth, self.leading)
         self.of_model = records.record_of(self.model._constants(crack, self.tips["size"]))
         self.loop = loop_of(self.model, self.of_model.dtype, self.states.dtype)
 
@@ -200,11 +196,11 @@ class March:
         """Each tip's growth in one settled pass at a fixed size; None if the body fails in it."""
         if self.one_pass is None:
             self.one_pass = _merged(self.levels)
-        fixed, tips = np.zeros((3, TERMS)), self.tips.copy()
+        fixed, tips = np.zeros((3, TERMS)), _copy(self.tips)
         fixed[0] = terms[0] + grown @ terms[1 : len(grown) + 1]
         tips["size"] += grown
         tips["room"] = tips["size"]
-        latest, states = self._no_cycles(), self._first_states()
+        latest, states = (np.zeros(len(each), each.dtype) for each in (self.latest, self.states))
         for _ in range(1 if self.model.memory == "none" else 2):
             tips["grown"], clock = 0, np.zeros(1, records.CLOCK)
             moving = clock, tips, latest, states
@@ -252,7 +248,7 @@ class March:
         """Whether a crack that has not grown for some passes never will, or is only delayed."""
         if self.model.memory != "life":
             return True
-        moving = tuple(each.copy() for each in (self.clock, self.tips, self.latest, self.states))
+        moving = tuple(_copy(each) for each in (self.clock, self.tips, self.latest, self.states))
         self._advance(self.levels, terms, moving, self.length, _NO_LIMIT)
         return self.model._is_at_rest(self.states, moving[-1]) and (
             self.model._by_closure or (moving[1]["grown"] == self.tips["grown"]).all()

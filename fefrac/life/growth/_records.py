@@ -24,7 +24,7 @@ def record_of(values: Mapping[str, Any]) -> np.ndarray:
 CONSTANTS = _record(
     f8="toughness p q Kc a0 hold_C hold_n hold_threshold incubation",
     i8="leading",
-    b1="surface_factor every_cycle remembers by_closure",
+    b1="surface_factor every_cycle",
 )
 
 # The place in the spectrum: the `block`, the cycles done within it, and the `cycles` in all.
@@ -32,8 +32,8 @@ CLOCK = _record(f8="phase cycles", i8="block")
 
 # One end of a crack front. It has `grown` since the start of a step, and may grow by `room`.
 # `peak` and `trough` are the extremes of its levels, and `gain` is the size of those over the size
-# of the leading tip's. `K_max`, `K_min` and `rate` are the latest cycle's.
-TIP = _record(f8="size grown room peak trough gain K K_lowest steady K_max K_min rate")
+# of the leading tip's. `rate` is the latest cycle's.
+TIP = _record(f8="size grown room peak trough gain K K_lowest steady rate")
 
 # What an interaction model is told of a cycle at one tip; `Interaction` describes the public part.
 # `_K` is K under the load times the tip's gain, as found at `_size`. `_K_before` is the valley
