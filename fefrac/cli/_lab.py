@@ -39,6 +39,30 @@ def _bounds(settings: list[str] | None) -> dict[str, tuple[Any, ...]]:
     return {key: tuple(map(_value, ends)) for key, ends in bounds.items()}
 
 
+def _values(flag: str, settings: list[str] | None) -> dict[str, Any]:
+    return {key: _value(text) for key, text in pairs(flag, settings).items()}
+
+
+def _property_fit(
+    files: tuple[Path, ...],
+    law: str,
+    options: Any,
+    parameter: str | None,
+    table: RateOptions,
+    description: Description,
+    has_rate_options: bool,
+) -> Any:
+    from fefrac import lab
+
+    if len(files) != 1 or has_rate_options:
+        raise InputError(f"{law} takes one table, and none of the options for rate laws", "--law")
+    units = {"K_unit": table.K_unit, "rate_unit": table.rate_unit}
+    strength = description.yield_strength
+    return lab.fit_property(
+        files[0], law, options, yield_strength=strength, parameter=parameter, **units
+    )
+
+
 def fit(
     *files: Path,
     law: str = "paris",
@@ -90,7 +114,7 @@ def fit(
     from fefrac.study import law_of
 
     options = lab.FitOptions(
-        fixed={key: _value(text) for key, text in pairs("--fix", fix).items()},
+        fixed=_values("--fix", fix),
         bounds=_bounds(bound),
         free=free or (),
         confidence=confidence,
@@ -98,17 +122,8 @@ def fit(
     )
     T = description.temperature
     if law in PROPERTY_FITS:
-        if len(files) != 1 or any(
-            (material, check, reference, each, against, min_delta_K, max_delta_K)
-        ):
-            raise InputError(
-                f"{law} takes one table, and none of the options for rate laws", "--law"
-            )
-        units = {"K_unit": table.K_unit, "rate_unit": table.rate_unit}
-        strength = description.yield_strength
-        found = lab.fit_property(
-            files[0], law, options, yield_strength=strength, parameter=parameter, **units
-        )
+        for_rates = material, check, reference, each, against, min_delta_K, max_delta_K
+        found = _property_fit(files, law, options, parameter, table, description, any(for_rates))
     else:
         rates = _rates(files, material, table, T).between(min_delta_K, max_delta_K)
         if check and any((fix, bound, free, each, against, save)):
@@ -118,7 +133,7 @@ def fit(
         if check:
             found = lab.check_law(rates, law_of(check, T))
         else:
-            at = {key: _value(text) for key, text in pairs("--against", against).items()}
+            at = _values("--against", against)
             found = lab.fit_rates(rates, law, options, each=each, against=at, knots=knots)
     folder = f"{files[0].stem if files else material}-{'check' if check else 'fit'}"
     beside = law_of(reference, T) if reference else None

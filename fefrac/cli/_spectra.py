@@ -114,6 +114,24 @@ def _sequence(source: str, keys: dict[str, Any], edits: list[dict[str, Any]]) ->
     )
 
 
+def _print_facts(sequence: "LoadSequence", json: bool) -> None:
+    flights, unit = sequence.flights, sequence.unit
+    peak, valley = float(sequence.max.max()), float(sequence.min.min())
+    ground_cycles = flights if flights and on_ground(sequence).any() else 0.0
+    if json:
+        facts = {"format": 1, "version": __version__, "cycles": sequence.length, "flights": flights}
+        facts |= {"ground_cycles": ground_cycles, "max": peak, "min": valley, "unit": unit}
+        print(json_module.dumps(facts, indent=1))
+        return
+    print(f"{sequence.length:,.10g} cycles from {valley:.6g} to {peak:.6g} {unit}".rstrip())
+    if flights:
+        others = sequence.length - ground_cycles
+        print(
+            f"{flights:,.10g} flights: {ground_cycles:,.10g} ground-air-ground cycles "
+            f"and {others:,.10g} others"
+        )
+
+
 def spectrum(
     source: str,
     /,
@@ -151,22 +169,8 @@ def spectrum(
     sequence = _sequence(source, keys, [_edit(text) for text in edit or ()])
     if output:
         write_sequence(sequence, output, layout)
-    flights, unit = sequence.flights, sequence.unit
-    peak, valley = float(sequence.max.max()), float(sequence.min.min())
-    ground_cycles = flights if flights and on_ground(sequence).any() else 0.0
-    if json:
-        facts = {"format": 1, "version": __version__, "cycles": sequence.length, "flights": flights}
-        facts |= {"ground_cycles": ground_cycles, "max": peak, "min": valley, "unit": unit}
-        print(json_module.dumps(facts, indent=1))
-        return
-    print(f"{sequence.length:,.10g} cycles from {valley:.6g} to {peak:.6g} {unit}".rstrip())
-    if flights:
-        others = sequence.length - ground_cycles
-        print(
-            f"{flights:,.10g} flights: {ground_cycles:,.10g} ground-air-ground cycles "
-            f"and {others:,.10g} others"
-        )
-    if output:
+    _print_facts(sequence, json)
+    if output and not json:
         print(f"Wrote {output}")
 
 

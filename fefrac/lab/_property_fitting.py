@@ -18,7 +18,7 @@ from fefrac.lab._fit import Bound, Fit, Series
 from fefrac.lab._forms import UNITS
 from fefrac.lab._rates import TEST_VARIABLES, rows_by_name
 from fefrac.lab._records import RATIO
-from fefrac.lab._regression import Constant, Estimate, FitOptions, Values, regress
+from fefrac.lab._regression import Constant, Estimate, FitOptions, Regression, Values, regress
 from fefrac.lab._specimen import Value, measured
 from fefrac.lab._toughness import REPORTED
 from fefrac.materials import Nasgro, ThicknessEffect
@@ -175,6 +175,21 @@ def _kind_of_parameter(parameter: str | None) -> str:
     return PARAMETER_KINDS[parameter]
 
 
+def _power_fit(
+    name: str, x: np.ndarray, y: np.ndarray, options: FitOptions, notes: Notes
+) -> Regression:
+    """y = C xⁿ, for the tests at the conditions `name`."""
+    constants = [
+        Constant("C", float(np.median(y / x)), 0, scale="log"),
+        Constant("n", 1.0, 0.01, 20),
+    ]
+    _only(constants, options)
+    with at_key(f"the tests at {name}"):
+        return regress(
+            lambda v: np.log10(y / v["C"]) - v["n"] * np.log10(x), constants, options, notes
+        )
+
+
 def fit_isothermal(
     parameter: str,
     ranges: ArrayLike,
@@ -196,18 +211,7 @@ def fit_isothermal(
     estimates: list[Estimate] = []
     for name, rows in rows_by_name(np.array(names)).items():
         x, y = P[rows], rates[rows]
-        constants = [
-            Constant("C", float(np.median(y / x)), 0, scale="log"),
-            Constant("n", 1.0, 0.01, 20),
-        ]
-        _only(constants, options)
-        with at_key(f"the tests at {name}"):
-            found = regress(
-                lambda v, x=x, y=y: np.log10(y / v["C"]) - v["n"] * np.log10(x),  # type: ignore[misc]
-                constants,
-                options,
-                notes,
-            )
+        found = _power_fit(name, x, y, options, notes)
         keys: dict[str, Any] = {"temperature": float(T[rows].mean()), **found.values}
         keys |= {"strain_range": float(strains[rows[0]])} if strains[rows[0]] else {}
         laws.append(

@@ -71,6 +71,42 @@ def _form(
     return _forms.equation(name, rates, options)
 
 
+def _review_variables(law: str, rates: Rates, against: Mapping[str, Any], notes: Notes) -> None:
+    for name, values in rates.variables.items():
+        modelled = name in against or (law == "interpolative-sinh" and name[0] in "oc")
+        if np.ptp(values) > 0.05 * np.abs(values).max() and not modelled:
+            notes.warn(f"The data are at more than one {name}, which this fit ignores.")
+
+
+def _check_reached(misfit: np.ndarray) -> None:
+    if np.abs(misfit).max() > _MOST_DECADES:
+        raise InputError(
+            "with these constants the law gives no growth, or fracture, within the data; free "
+            "them, or narrow the data with --min-delta-K and --max-delta-K"
+        )
+
+
+def _review_fitted(law: str, fitted: RateLaw, rates: Rates, smooth: bool, notes: Notes) -> None:
+    if smooth and (stopped := int((fitted.rate_of(rates._cycles) == 0).sum())):
+        notes.warn(f"{stopped} points grew below the law's threshold; lower the threshold.")
+    if law in ("table", "effective-table") and (np.diff(table_logs(fitted)[:, 1]) <= 0).any():  # type: ignore[arg-type]
+        notes.warn("The fitted table does not rise everywhere; use fewer --knots.")
+
+
+def _review_bound(series: tuple[Series, ...], factor: float, coverage: float, notes: Notes) -> None:
+    beyond = [one.name for one in series if np.median(one.y / one.predicted) > factor]
+    if len(beyond) > 2 * (1 - coverage) * len(series):  # more tests than chance allows
+        notes.warn(f"Most rates of {'; '.join(beyond[:5])} lie above the conservative bound.")
+
+
+def _fit_each(rates: Rates, law: str, options: FitOptions, knots: int) -> dict[str, Fit]:
+    alone = {}
+    for name, part in rates.series():
+        with at_key(f'test "{name[:40]}"'):
+            alone[name] = fit_rates(replace(part, warnings=()), law, options, knots=knots)
+    return alone
+
+
 def fit_rates(
     rates: Rates,
     law: str = "paris",
@@ -89,36 +125,20 @@ def fit_rates(
         raise InputError(f'unknown law "{law[:40]}"; {suggest(law, RATE_LAWS)}', "law")
     options, notes = options or FitOptions(), Notes(list(rates.warnings))
     _review_data(law, rates, notes)
-    for name, values in rates.variables.items():
-        modelled = name in (against or {}) or (law == "interpolative-sinh" and name[0] in "oc")
-        if np.ptp(values) > 0.05 * np.abs(values).max() and not modelled:
-            notes.warn(f"The data are at more than one {name}, which this fit ignores.")
+    _review_variables(law, rates, against or {}, notes)
     form, logs = _form(law, rates, options, against or {}, knots), np.log10(rates.rate)
     tests = np.unique(rates.test.astype(str), return_inverse=True)[1]
     found = regress(
         lambda values: logs - form.predict(values), form.constants, options, notes, tests
     )
-    if np.abs(logs - form.predict(found.values)).max() > _MOST_DECADES:
-        raise InputError(
-            "with these constants the law gives no growth, or fracture, within the data; free "
-            "them, or narrow the data with --min-delta-K and --max-delta-K"
-        )
+    _check_reached(logs - form.predict(found.values))
     predicted, fitted = 10 ** form.predict(found.values), form.law(found.values, 1.0)
     smooth = not against and law != "interpolative-sinh"
     series = _series(rates, predicted, fitted if smooth else None)
     _review_series(series, notes)
-    if smooth and (stopped := int((fitted.rate_of(rates._cycles) == 0).sum())):
-        notes.warn(f"{stopped} points grew below the law's threshold; lower the threshold.")
-    if law in ("table", "effective-table") and (np.diff(table_logs(fitted)[:, 1]) <= 0).any():  # type: ignore[arg-type]
-        notes.warn("The fitted table does not rise everywhere; use fewer --knots.")
+    _review_fitted(law, fitted, rates, smooth, notes)
     factor, envelope = 10 ** min(found.margin, 20), float((rates.rate / predicted).max())
-    beyond = [one.name for one in series if np.median(one.y / one.predicted) > factor]
-    if len(beyond) > 2 * (1 - options.coverage) * len(series):  # more tests than chance allows
-        notes.warn(f"Most rates of {'; '.join(beyond[:5])} lie above the conservative bound.")
-    alone = {}
-    for name, part in rates.series() if each else ():
-        with at_key(f'test "{name[:40]}"'):
-            alone[name] = fit_rates(replace(part, warnings=()), law, options, knots=knots)
+    _review_bound(series, factor, options.coverage, notes)
     return Fit(
         name=law,
         law=fitted,
@@ -130,7 +150,7 @@ def fit_rates(
         source=rates.source,
         warnings=tuple(notes.warnings),
         assumptions=tuple(notes.assumptions),
-        each=alone,
+        each=_fit_each(rates, law, options, knots) if each else {},
         _data=rates,
     )
 

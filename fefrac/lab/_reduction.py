@@ -144,9 +144,10 @@ def _control(K_max: np.ndarray, ratio: np.ndarray) -> str:
     return "constant-Kmax" if np.ptp(K_max) <= _CONSTANT * K_max.max() else "varying"
 
 
-def _reduced(
-    record: Record, specimen: Specimen, control: Control, options: _Options, notes: Notes
-) -> ReducedTest:
+def _growing_rates(
+    record: Record, specimen: Specimen, options: _Options, notes: Notes
+) -> _slopes.Points:
+    """The cycles, size and rate of each point at which the crack grew."""
     if not (np.isfinite([record.cycles, record.a]).all() and (np.diff(record.cycles) >= 0).all()):
         raise InputError("needs finite lengths, at cycles in rising order")
     method, fewest = options.method, _FEWEST_READINGS[options.method]
@@ -165,7 +166,13 @@ def _reduced(
             f"{record.name}: {(~growing).sum()} of {len(rate)} rates are not above zero and are "
             "left out, which biases the rest upward; average the noise with --increment."
         )
-    N, a, rate = N[growing], a[growing], rate[growing]
+    return N[growing], a[growing], rate[growing]
+
+
+def _reduced(
+    record: Record, specimen: Specimen, control: Control, options: _Options, notes: Notes
+) -> ReducedTest:
+    N, a, rate = _growing_rates(record, specimen, options, notes)
     K_max, K_min = _extremes(record, control, specimen, N, a)
     for at in N[~((K_max > 0) & (K_min < K_max))][:1]:
         raise InputError(

@@ -141,6 +141,32 @@ def tolerance_factor(count: int, freedom: int, options: FitOptions) -> float:
     return float(nctdtrit(freedom, shift, options.confidence) / math.sqrt(count))
 
 
+def _clustered(
+    jacobian: np.ndarray, inverse: np.ndarray, misfit: np.ndarray, tests: np.ndarray
+) -> np.ndarray:
+    """The cluster-robust covariance, with each of the `tests` as one cluster."""
+    groups = int(tests.max()) + 1
+    scores = np.column_stack([np.bincount(tests, column * misfit) for column in jacobian.T])
+    between = inverse @ scores.T @ scores @ inverse * groups / (groups - 1)
+    within = misfit - (np.bincount(tests, misfit) / np.bincount(tests))[tests]
+    # A constant that one test alone settles shows no scatter between tests.
+    floor = inverse * (within @ within) / max(len(misfit) - groups, 1)
+    return np.maximum(between, floor)  # only the diagonal is used
+
+
+def _estimate(
+    constant: Constant, at: float, half: float, limits: Sequence[float], notes: Notes
+) -> Estimate:
+    """From a value, the half width of its interval and its bounds, on the constant's scale."""
+    low, high = (
+        constant.unscaled(float(each)) for each in np.clip([at - half, at + half], *limits)
+    )
+    value = constant.unscaled(float(at))
+    if min(abs(at - limit) for limit in limits) < 1e-3 * half:
+        notes.warn(f"{constant.name} lies at its bound, {value:.4g}; the data do not settle it.")
+    return Estimate(constant.name, value, low, high, constant.kind)
+
+
 def regress(
     residuals: Callable[[Values], np.ndarray],
     constants: Sequence[Constant],
@@ -178,12 +204,7 @@ def regress(
         covariance = inverse * (misfit @ misfit) / freedom
     scatter = math.sqrt(misfit @ misfit / freedom)
     if free and tests is not None and (groups := int(tests.max()) + 1) >= _FEWEST_TESTS:
-        scores = np.column_stack([np.bincount(tests, column * misfit) for column in found.jac.T])
-        between = inverse @ scores.T @ scores @ inverse * groups / (groups - 1)
-        within = misfit - (np.bincount(tests, misfit) / np.bincount(tests))[tests]
-        # A constant that one test alone settles shows no scatter between tests.
-        floor = inverse * (within @ within) / max(count - groups, 1)
-        covariance = np.maximum(between, floor)  # only the diagonal is used
+        covariance = _clustered(found.jac, inverse, misfit, tests)
         count, freedom = groups, groups - 1
     elif free:
         notes.assume(
@@ -193,15 +214,7 @@ def regress(
     half_widths = stdtrit(freedom, (1 + options.confidence) / 2) * np.sqrt(np.diag(covariance))
     estimates = {c.name: Estimate(c.name, c.start, _kind=c.kind) for c in constants}
     for constant, at, half, *limits in zip(free, x, half_widths, low, high, strict=True):
-        ends = (constant.unscaled(float(each)) for each in np.clip([at - half, at + half], *limits))
-        value = constant.unscaled(float(at))
-        estimates[constant.name] = Estimate(
-            constant.name, value, next(ends), next(ends), constant.kind
-        )
-        if min(abs(at - limit) for limit in limits) < 1e-3 * half:
-            notes.warn(
-                f"{constant.name} lies at its bound, {value:.4g}; the data do not settle it."
-            )
+        estimates[constant.name] = _estimate(constant, at, half, limits, notes)
     margin = scatter * tolerance_factor(count, freedom, options)
     return Regression(tuple(estimates.values()), scatter, margin, values(x))
 

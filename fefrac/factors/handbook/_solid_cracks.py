@@ -72,6 +72,40 @@ class _Ellipse:
         return H1 + (1 + G21 * x + G22 * x**2 - H1) * self.sin ** (0.2 + r + 0.6 * x)
 
 
+def _surface_beta(
+    width: float,
+    thickness: float,
+    tension: float,
+    bending: float,
+    a: np.ndarray,
+    c: np.ndarray,
+    angle: ArrayLike,
+) -> np.ndarray:
+    e = _Ellipse(a, c, thickness, angle)
+    finite = np.cos(np.pi * c / width * np.sqrt(e.x)) ** -0.5
+    return (tension + bending * e.bending(0.55)) * e.surface_series * e.surface_rise * finite
+
+
+def _corner_beta(
+    width: float,
+    thickness: float,
+    tension: float,
+    bending: float,
+    a: np.ndarray,
+    c: np.ndarray,
+    angle: ArrayLike,
+) -> np.ndarray:
+    e = _Ellipse(a, c, thickness, angle)
+    r, short = e.r, np.minimum(a, c) / thickness
+    shallow = 1.08 - 0.03 * r, -0.44 + 1.06 / (0.3 + r), -0.5 + 0.25 * r + 14.8 * (1 - r) ** 15
+    deep = np.sqrt(r) * (1.08 - 0.03 * r), 0.375 * r**2, -0.25 * r**2
+    rise = 1 + (0.08 + 0.4 * short**2) * (1 - e.sin) ** 3
+    rise *= 1 + (0.08 + 0.15 * short**2) * (1 - e.cos) ** 3
+    finite = polyval(c / width * np.sqrt(e.x), _WIDTH_SERIES)
+    series = e.either(e.series(*shallow), e.series(*deep))
+    return (tension + bending * e.bending(0.64)) * series * rise * finite
+
+
 def _in_plate(
     corner: bool,
     width: float,
@@ -86,27 +120,8 @@ def _in_plate(
 ) -> ShapeFormula:
     refuse(ends == "clamped", "a part-through crack with clamped ends")
 
-    def surface(
-        tension: float, bending: float, a: np.ndarray, c: np.ndarray, angle: ArrayLike
-    ) -> np.ndarray:
-        e = _Ellipse(a, c, thickness, angle)
-        finite = np.cos(np.pi * c / width * np.sqrt(e.x)) ** -0.5
-        return (tension + bending * e.bending(0.55)) * e.surface_series * e.surface_rise * finite
-
-    def at_corner(
-        tension: float, bending: float, a: np.ndarray, c: np.ndarray, angle: ArrayLike
-    ) -> np.ndarray:
-        e = _Ellipse(a, c, thickness, angle)
-        r, short = e.r, np.minimum(a, c) / thickness
-        shallow = 1.08 - 0.03 * r, -0.44 + 1.06 / (0.3 + r), -0.5 + 0.25 * r + 14.8 * (1 - r) ** 15
-        deep = np.sqrt(r) * (1.08 - 0.03 * r), 0.375 * r**2, -0.25 * r**2
-        rise = 1 + (0.08 + 0.4 * short**2) * (1 - e.sin) ** 3
-        rise *= 1 + (0.08 + 0.15 * short**2) * (1 - e.cos) ** 3
-        finite = polyval(c / width * np.sqrt(e.x), _WIDTH_SERIES)
-        series = e.either(e.series(*shallow), e.series(*deep))
-        return (tension + bending * e.bending(0.64)) * series * rise * finite
-
-    function, name = (at_corner, "corner") if corner else (surface, "surface")
+    beta, name = (_corner_beta, "corner") if corner else (_surface_beta, "surface")
+    function = partial(beta, width, thickness)
     largest = (0.8 * thickness, width / (2 if corner else 4))
 
     def error(a: np.ndarray, c: np.ndarray) -> np.ndarray:

@@ -124,20 +124,14 @@ def _life(a: np.ndarray, rates: np.ndarray) -> np.ndarray | None:
     return cumulative_simpson(a / rates, x=np.log(a), initial=0) if (rates > 0).all() else None
 
 
-def predict(
+def _mission_rates(
     predictor: Predictor,
     mission: Sequence[tuple[Paths, float]],
+    a: np.ndarray,
     beta: Callable[[np.ndarray], np.ndarray],
-    beta_errors: Callable[[np.ndarray], np.ndarray] | None,
-) -> TmfResult:
-    """The mission's mean rate and life, beside those at each cycle's peak temperature."""
-    stage, total = predictor.stage, sum(count for _, count in mission)
-    local = len(mission[0][0](np.array(tmf_sizes(stage)[:1] * 2)).strain) > 1
-    along = np.empty(0)
-    if stage.initial and stage.final:
-        along = np.geomspace(stage.initial, stage.final, _LOCAL_POINTS if local else _LIFE_POINTS)
-    asked = np.array(stage.sizes or along[:: max(1, len(along) // 8)])
-    a = np.concatenate([asked, along])
+) -> tuple[np.ndarray, list[TmfLoop]]:
+    """The fields of `TmfRate` (rows) at each size, and each cycle's loop at the smallest."""
+    total = sum(count for _, count in mission)
     factors, smallest = beta(a), a[[a.argmin()]]
     if (factors <= 0).any():
         raise InputError("must open the crack at every size; check its sign", "load")
@@ -154,12 +148,29 @@ def predict(
         )
         strains = np.maximum(strains, np.ptp(path.strain, axis=1) * factors * np.sqrt(np.pi * a))
         loops.append(predictor.loop(paths(smallest), smallest, beta(smallest)))
-    table = np.array([a, ranges, mean, peak, strains])
+    return np.array([a, ranges, mean, peak, strains]), loops
+
+
+def predict(
+    predictor: Predictor,
+    mission: Sequence[tuple[Paths, float]],
+    beta: Callable[[np.ndarray], np.ndarray],
+    beta_errors: Callable[[np.ndarray], np.ndarray] | None,
+) -> TmfResult:
+    """The mission's mean rate and life, beside those at each cycle's peak temperature."""
+    stage, total = predictor.stage, sum(count for _, count in mission)
+    local = len(mission[0][0](np.array(tmf_sizes(stage)[:1] * 2)).strain) > 1
+    along = np.empty(0)
+    if stage.initial and stage.final:
+        along = np.geomspace(stage.initial, stage.final, _LOCAL_POINTS if local else _LIFE_POINTS)
+    asked = np.array(stage.sizes or along[:: max(1, len(along) // 8)])
+    a = np.concatenate([asked, along])
+    table, loops = _mission_rates(predictor, mission, a, beta)
     rates = tuple(TmfRate(*row) for row in table[:, : len(asked)].T.tolist())
     result = TmfResult(
         parameter=stage.parameter, rates=rates, laws=tuple(predictor.laws), loops=tuple(loops)
     )
-    review_small(float(smallest[0]), predictor.notes)
+    review_small(float(a.min()), predictor.notes)
     if not len(along):
         return result
     _, _, mean, peak, strains = table[:, len(asked) :]

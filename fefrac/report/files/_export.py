@@ -117,6 +117,51 @@ def _expression_text(table: FactorTable | ShapeTable, forms: list[ClosedForm], u
     return "\n".join(lines) + "\n"
 
 
+def _check_options(format: str | None, rows: int | None, tolerance: float) -> None:
+    if format not in (None, *FORMATS):
+        raise InputError(f"must be one of {', '.join(FORMATS)}", "format")
+    if rows is not None and not 2 <= rows <= _MOST_ROWS:
+        raise InputError(f"must be from 2 to {_MOST_ROWS:,}", "rows")
+    if not 1e-5 <= tolerance <= 0.2:
+        raise InputError("must be from 1e-5 to 0.2", "tolerance")
+
+
+def _length(given: float | str) -> float:
+    with at_key("length"):
+        length = quantity(given, "length")
+        if not 1e-12 <= length <= 1e6:
+            raise InputError("must be a length above zero, such as the body's width")
+    return length
+
+
+def _write_plain(
+    table: FactorTable | ShapeTable,
+    folder: Path,
+    unit: str,
+    metres: float,
+    tolerance: float,
+    rows: int | None,
+) -> float:
+    """Write the table as bare columns; give how far straight lines between its rows miss."""
+    sizes, betas, error = (
+        _shape_rows(table)
+        if isinstance(table, ShapeTable)
+        else _through_rows(table, _ROW_SHARE * tolerance, rows)
+    )
+    name = "".join(filter(str.isalnum, unit))
+    np.savetxt(folder / f"beta-{name}.txt", np.hstack([sizes / metres, betas]), "%.9g")
+    return error
+
+
+def _misses(errors: dict[str, float | None], tolerance: float) -> list[str]:
+    return [
+        f"The {what} misses the table by up to {percent(error)}, over the tolerance of "
+        f"{percent(tolerance)}."
+        for what, error in errors.items()
+        if error and error > tolerance
+    ]
+
+
 def export(
     source: Result | FactorTable | ShapeTable | StrPath,
     folder: StrPath,
@@ -133,18 +178,10 @@ def export(
     table has as many `rows` as straight lines between them need, unless that is given. The
     expression is in a/`length`, and has the fewest terms that meet the relative `tolerance`.
     """
-    if format not in (None, *FORMATS):
-        raise InputError(f"must be one of {', '.join(FORMATS)}", "format")
-    if rows is not None and not 2 <= rows <= _MOST_ROWS:
-        raise InputError(f"must be from 2 to {_MOST_ROWS:,}", "rows")
-    if not 1e-5 <= tolerance <= 0.2:
-        raise InputError("must be from 1e-5 to 0.2", "tolerance")
+    _check_options(format, rows, tolerance)
     with at_key("unit"):
         metres = scale_and_zero(unit, "length")[0]
-    with at_key("length"):
-        length = None if length is None else quantity(length, "length")
-        if length is not None and not 1e-12 <= length <= 1e6:
-            raise InputError("must be a length above zero, such as the body's width")
+    length = None if length is None else _length(length)
     table, warnings = _source(source)
     if isinstance(table, ShapeTable) and (rows or length):
         raise InputError(
@@ -155,13 +192,7 @@ def export(
         if format in (None, "csv"):
             table.save(scratch / "beta.csv", unit)
         if format in (None, "plain"):
-            sizes, betas, plain_error = (
-                _shape_rows(table)
-                if isinstance(table, ShapeTable)
-                else _through_rows(table, _ROW_SHARE * tolerance, rows)
-            )
-            name = "".join(filter(str.isalnum, unit))
-            np.savetxt(scratch / f"beta-{name}.txt", np.hstack([sizes / metres, betas]), "%.9g")
+            plain_error = _write_plain(table, scratch, unit, metres, tolerance, rows)
         if format in (None, "expression"):
             forms = (
                 shape_forms(table, metres, tolerance)
@@ -176,11 +207,5 @@ def export(
             "The plain table and the expression hold the highest K of the temperature history "
             "alone; the CSV file has its lowest too."
         )
-    warnings += [
-        f"The {what} misses the table by up to {percent(error)}, over the tolerance of "
-        f"{percent(tolerance)}."
-        for what, error in (("plain table", plain_error), ("expression", form_error))
-        if error and error > tolerance
-    ]
-
+    warnings += _misses({"plain table": plain_error, "expression": form_error}, tolerance)
     return Exported(files, text, form_error, plain_error, tuple(warnings))

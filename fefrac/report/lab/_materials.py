@@ -93,6 +93,40 @@ def _law_curves(name: str, entry: base.Entry) -> list[tuple[str, np.ndarray, np.
     return curves
 
 
+# A label, x and y as they are shown, and whether they are measurements.
+_Series = tuple[str, Any, Any, bool]
+
+
+def _rate_series(name: str, entry: base.Entry, display: Display) -> list[_Series]:
+    curves: list[tuple[Any, ...]] = [(data.label, *data.values.T, True) for data in entry.rates]
+    curves += [(*curve, False) for curve in _law_curves(name, entry)]
+    return [
+        (label, display.value(x, _K), display.value(y, "growth rate"), measured)
+        for label, x, y, measured in curves
+    ]
+
+
+def _toughness_series(name: str, entry: base.Entry, display: Display) -> list[_Series]:
+    by_specimen: dict[str, list[tuple[float, float]]] = {}
+    for tests in entry.toughness:
+        if tests.temperature is not None:
+            points = [(tests.temperature, test.K) for test in tests.tests]
+            by_specimen.setdefault(tests.specimen or "typical", []).extend(points)
+    series = []
+    for label, points in by_specimen.items():
+        T, K = np.transpose(points)
+        series.append((label, display.value(T, "temperature"), display.value(K, _K), True))
+    return series
+
+
+def _threshold_series(name: str, entry: base.Entry, display: Display) -> list[_Series]:
+    series = []
+    for each in entry.thresholds:
+        R, K = np.transpose([(test.ratio, test.delta_K) for test in each.tests])
+        series.append((each.label, R, display.value(K, _K), True))
+    return series
+
+
 def _pictures(entries: Mapping[str, base.Entry], display: Display) -> list[Picture]:
     rates = axes(display.heading("ΔK", _K), display.heading("da/dN", "growth rate"))
     rates.set(xscale="log", yscale="log")
@@ -100,53 +134,23 @@ def _pictures(entries: Mapping[str, base.Entry], display: Display) -> list[Pictu
         display.heading("temperature", "temperature"), display.heading("K at fracture", _K)
     )
     thresholds = axes("R", display.heading("ΔKth", _K))
-    series: list[tuple[Any, str, Any, Any, bool]] = []
-    for name, entry in entries.items():
-        prefix = f"{name}: " if len(entries) > 1 else ""
-        curves: list[tuple[Any, ...]] = [(data.label, *data.values.T, True) for data in entry.rates]
-        curves += [(*curve, False) for curve in _law_curves(name, entry)]
-        for label, x, y, measured in curves:
-            series.append(
-                (
-                    rates,
-                    prefix + label,
-                    display.value(x, _K),
-                    display.value(y, "growth rate"),
-                    measured,
-                )
-            )
-        by_specimen: dict[str, list[tuple[float, float]]] = {}
-        for tests in entry.toughness:
-            if tests.temperature is not None:
-                points = [(tests.temperature, test.K) for test in tests.tests]
-                by_specimen.setdefault(tests.specimen or "typical", []).extend(points)
-        for label, points in by_specimen.items():
-            T, K = np.transpose(points)
-            series.append(
-                (
-                    toughness,
-                    prefix + label,
-                    display.value(T, "temperature"),
-                    display.value(K, _K),
-                    True,
-                )
-            )
-        for each in entry.thresholds:
-            R, K = np.transpose([(test.ratio, test.delta_K) for test in each.tests])
-            series.append((thresholds, prefix + each.label, R, display.value(K, _K), True))
     pictures = []
-    for plot, caption in (
-        (rates, "Rates."),
-        (toughness, "Toughness tests at a stated temperature."),
-        (thresholds, "Thresholds."),
+    for plot, series_of, caption in (
+        (rates, _rate_series, "Rates."),
+        (toughness, _toughness_series, "Toughness tests at a stated temperature."),
+        (thresholds, _threshold_series, "Thresholds."),
     ):
-        own = [each for each in series if each[0] is plot]
-        for index, (_, label, x, y, measured) in enumerate(own):
-            plot.plot(x, y, **style(index, len(own), label), **(dots(index) if measured else {}))
-        if own and plot is rates:
+        series = [
+            (f"{name}: {label}" if len(entries) > 1 else label, x, y, measured)
+            for name, entry in entries.items()
+            for label, x, y, measured in series_of(name, entry, display)
+        ]
+        for index, (label, x, y, measured) in enumerate(series):
+            plot.plot(x, y, **style(index, len(series), label), **(dots(index) if measured else {}))
+        if series and plot is rates:
             plot.figure.set_size_inches(10.8, 6)
             plain_ticks(plot.xaxis)
-        pictures += [Picture(png(plot), caption, wide=plot is rates)] if own else []
+        pictures += [Picture(png(plot), caption, wide=plot is rates)] if series else []
     return pictures
 
 
