@@ -115,6 +115,8 @@ def _sequence(source: str, keys: dict[str, Any], edits: list[dict[str, Any]]) ->
 
 
 def _print_facts(sequence: "LoadSequence", json: bool) -> None:
+    from fefrac.loading._sequence import on_ground
+
     flights, unit = sequence.flights, sequence.unit
     peak, valley = float(sequence.max.max()), float(sequence.min.min())
     ground_cycles = flights if flights and on_ground(sequence).any() else 0.0
@@ -160,7 +162,6 @@ def spectrum(
         counting: By default, rainflow for points and in-order for blocks.
     """
     from fefrac.loading import write_sequence
-    from fefrac.loading._sequence import on_ground
 
     if output and output.resolve() == Path(source).resolve():
         raise InputError("is the source itself; write to another file", "--output")

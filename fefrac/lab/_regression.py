@@ -158,9 +158,8 @@ def _estimate(
     constant: Constant, at: float, half: float, limits: Sequence[float], notes: Notes
 ) -> Estimate:
     """From a value, the half width of its interval and its bounds, on the constant's scale."""
-    low, high = (
-        constant.unscaled(float(each)) for each in np.clip([at - half, at + half], *limits)
-    )
+    ends = np.clip([at - half, at + half], limits[0], limits[1])
+    low, high = (constant.unscaled(float(each)) for each in ends)
     value = constant.unscaled(float(at))
     if min(abs(at - limit) for limit in limits) < 1e-3 * half:
         notes.warn(f"{constant.name} lies at its bound, {value:.4g}; the data do not settle it.")

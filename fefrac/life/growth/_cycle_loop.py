@@ -240,8 +240,8 @@ def _check_compiles(kind: type[Interaction], method: str, *records: np.dtype) ->
             "math, numpy and plain functions, the model's numeric fields and its state's names",
             "growth.interaction",
         ) from error
-    given = function.overloads[arguments].signature.return_type
-    parts = list(given) if isinstance(given, types.BaseTuple) and method == "step" else [given]
+    given: Any = function.overloads[arguments].signature.return_type
+    parts = getattr(given, "types", ()) if method == "step" else [given]
     wanted = ["K_max", "K_min", "a factor"] if method == "step" else ["a count of cycles"]
     if len(parts) != len(wanted) or not all(
         isinstance(p, types.Float | types.Integer) for p in parts
