@@ -9,8 +9,9 @@ Reactions are either those of the elastic body, or whatever the supported edges 
 Both are in balance with the loads, so the lesser strength counts.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -25,11 +26,13 @@ from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._cuts import KERF, Cut, Strips, cuts_through_crack
 from fefrac.geometry._section import Section
 
-_SIZES = 25
-_LEVEL = 3
+_FIRST_SIZES = 7
+_MOST_HALVINGS = 8
+_TOLERANCE = 2e-3  # of interpolation
+_LEVEL = 2
 # Tresca's tractions (σn, τ)/σy fill the line from σn = −½ to ½, widened by a disc of radius ½.
-# The disc is the sum of eight more lines: a 16-gon that is exact in tension and in shear.
-_TURNS = (np.arange(8) + 0.5) * np.pi / 8
+# The disc is the sum of sixteen more lines: a 32-gon that is exact in tension and in shear.
+_TURNS = (np.arange(16) + 0.5) * np.pi / 16
 _DISC = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)]) / (2 * np.sin(_TURNS).sum())
 _TRESCA = np.vstack([[0.5, 0.0], _DISC])
 
@@ -202,6 +205,29 @@ def _strength_on(statics: _Statics, section: Section, cut: Cut) -> float:
     return float(worst)
 
 
+def _tabulated(
+    strength: Callable[[float], float], low: float, high: float, limit: float
+) -> NetStress:
+    """Intervals are halved until their middles are foreseen; a change of mechanism is a corner."""
+    sizes = (limit - np.geomspace(limit - low, limit - high, _FIRST_SIZES)).tolist()
+    known, intervals = {a: strength(a) for a in sizes}, list(pairwise(sizes))
+
+    def table() -> NetStress:
+        sizes, strengths = np.transpose(sorted(known.items()))
+        return NetStress(sizes, strengths, limit)
+
+    floor = 1e-2 * known[sizes[1]]
+    for _ in range(_MOST_HALVINGS):
+        foreseen, halves = table(), []
+        for start, end in intervals:
+            a = (start + end) / 2
+            known[a] = strength(a)
+            if abs(foreseen(np.array(a)) - known[a]) > _TOLERANCE * max(known[a], floor, 1e-6):
+                halves += [(start, a), (a, end)]
+        intervals = halves
+    return table()
+
+
 def net_stress_of(problems: Sequence[Problem], multiples: np.ndarray) -> NetStress | None:
     """Under the worst row of `multiples` (combination, problem) of loads on one body.
 
@@ -215,13 +241,10 @@ def net_stress_of(problems: Sequence[Problem], multiples: np.ndarray) -> NetStre
     statics = _statics(problems, np.asarray(multiples, float), low + 0.02 * (high - low))
     if statics is None:
         return None
-    # The sizes crowd towards both ends of their range.
-    limit = body.size_limit
-    first, last = -np.log1p(-np.array([low, high]) / limit)
-    sizes = -limit * np.expm1(-first - (last - first) * np.linspace(0, 1, _SIZES) ** 1.5)
-    sections = [section for a in sizes.tolist() if (section := parts.section(a))]
-    strengths = [
-        max(_strength_on(statics, section, cut) for cut in cuts_through_crack(section))
-        for section in sections
-    ]
-    return NetStress(sizes, np.array(strengths), limit)
+
+    def strength(a: float) -> float:
+        section = parts.section(a)
+        assert section
+        return max(_strength_on(statics, section, cut) for cut in cuts_through_crack(section))
+
+    return _tabulated(strength, low, high, body.size_limit)

@@ -10,7 +10,7 @@ import shapely
 
 from fefrac.geometry._section import Curve, Line, Section
 from fefrac.geometry.meshing._delaunay import components
-from fefrac.geometry.outlines._drafting import area_inside
+from fefrac.geometry.outlines._drafting import area_inside, meetings, split
 
 KERF = 1e-7  # of the section's size: the half width of a cut
 _STRIPS = 24  # in each stretch of a cut; they place a hinge's moment to 1/24²
@@ -65,7 +65,8 @@ def _named(curves: Sequence[Curve], *names: str) -> list[Line]:
 def cuts_through_crack(section: Section) -> Iterator[Cut]:
     """Straight on from the crack's ends, and turning at its tips to the nearest walls."""
     if ligament := _named(section.outer, "ligament"):
-        yield Cut(Strips.of(ligament), Strips.of(_named(section.outer, "crack")))
+        metal = [piece for line in ligament for piece in _unshaded(section, line)]
+        yield Cut(Strips.of(metal), Strips.of(_named(section.outer, "crack")))
         return
     area, crack = area_inside([section.outer, *section.holes]), _named(section.inner, "crack")
     reach = 4 * shapely.minimum_bounding_radius(area)
@@ -76,7 +77,20 @@ def cuts_through_crack(section: Section) -> Iterator[Cut]:
     ways += [(-way if two_tips else behind, way) for way in _to_walls(area, path[-1], ahead, reach)]
     for back, on in ways:
         line = shapely.LineString([path[0] + reach * back, *path, path[-1] + reach * on])
-        yield from _along(section, area, line, (reach, line.length - reach))
+        yield from _along(section, _area_for(section, line), line, (reach, line.length - reach))
+
+
+def _area_for(section: Section, line: shapely.LineString) -> shapely.Polygon:
+    """With a corner wherever a line crosses an arc, as a chord would miss a thin ligament."""
+    rays, slack = [Line(*line.coords[:2]), Line(*line.coords[-2:])], 1e-10 * line.length
+
+    def pieces(curve: Curve) -> list[Curve]:
+        if isinstance(curve, Line):
+            return [curve]
+        return split(curve, np.vstack([meetings(ray, curve, slack) for ray in rays]), slack)
+
+    loops = section.outer, *section.holes
+    return area_inside([tuple(p for curve in loop for p in pieces(curve)) for loop in loops])
 
 
 def _to_walls(area: shapely.Polygon, tip: np.ndarray, ahead: np.ndarray, reach: float) -> list:
@@ -97,6 +111,17 @@ def _shadows(section: Section, line: shapely.LineString) -> list[np.ndarray]:
         np.sort(shapely.line_locate_point(line, shapely.points(other.coords)))[[0, -1]]
         for other in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(others)))
         if other.distance(line) <= other.length
+    ]
+
+
+def _unshaded(section: Section, line: Line) -> list[Line]:
+    """What other cracks leave of a half model's ligament."""
+    shadows = np.reshape(_shadows(section, shapely.LineString([line.start, line.end])), (-1, 2))
+    return [
+        line.part(start / line.length, end / line.length)
+        for start, end in pairwise(np.union1d(shadows, [0, line.length]).tolist())
+        if end - start > KERF * line.length
+        and not any(low < (start + end) / 2 < high for low, high in shadows)
     ]
 
 

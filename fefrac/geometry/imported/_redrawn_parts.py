@@ -60,11 +60,9 @@ class RedrawnParts(Parts):
             node_at(point, faces[:, :2].ravel())
         nodes = [node_at(p, np.unique(mesh.cells)) for p in body._own_mesh.points[pick.inside]]
         for vertex, point in zip(pick.on_edges, body._on_outline(pick.on_edges), strict=True):
-            # At a crack's mouth two nodes coincide, so the one on the same edges is taken.
-            beside = np.isin(origins, np.flatnonzero((body._drawing.faces == vertex).any(axis=1)))
-            near = np.hypot(*(mesh.points[faces[:, :2]] - point).T).T < 100 * body._slack
-            own = faces[:, :2][near & beside[:, None]]
-            nodes.append(node_at(point, own if len(own) else faces[:, :2].ravel()))
+            # At a crack's mouth two nodes coincide: one starts an edge, and the other ends one.
+            end = 0 if vertex in body._drawing.faces[:, 0] else 1
+            nodes.append(node_at(point, faces[:, end]))
         return np.union1d(nodes, chosen).astype(int), chosen
 
     def check_moved(self, motions: Sequence[tuple[Selection, str]]) -> None:
