@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fefrac._places import at_key
 from fefrac.errors import InputError
 from fefrac.fe._conditions import Conditions
 from fefrac.fe._elasticity import Solution
@@ -63,7 +64,8 @@ def uncracked_stress(problem: Problem) -> np.ndarray:
 
     Its highest and its lowest, which differ under a temperature history.
     """
-    body = problem.body.at_any_size()
+    with at_key("geometry"):
+        body = problem.body.at_any_size()
     if not body.meshing.refinable:
         raise InputError("cannot be found from a cracked solid mesh; give it", "initiation.Kt")
     problem = replace(problem, body=body)

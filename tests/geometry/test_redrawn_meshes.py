@@ -119,7 +119,7 @@ def test_two_tips_grow_alike(agrees, half, tip):
     mesh = case.mesh(0.35, 1)
     assert mesh.points[mesh.front.nodes[0], 0] == pytest.approx(0.5 + 1.4 * (tip - 0.5))
     assert case.body.meshing.two_tips
-    with pytest.raises(InputError, match=r"fracture\.sizes: must be half the length"):
+    with pytest.raises(InputError, match=r"fracture\.sizes must be half"):
         case.body.parts.sized(0.5)
 
 

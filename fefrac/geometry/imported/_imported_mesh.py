@@ -169,7 +169,7 @@ class ImportedMesh(OwnBody):
             raise InputError(
                 f"{self.file.name} cannot be meshed at other crack sizes, as {error}; mend the "
                 "mesh, or draw an outline",
-                "geometry.file",
+                "file",
             ) from None
 
     def at_any_size(self) -> Body:

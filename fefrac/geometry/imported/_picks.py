@@ -9,6 +9,7 @@ from fefrac.errors import InputError
 from fefrac.geometry._cracked_mesh import EDGES, CrackedMesh
 from fefrac.geometry.imported._drawing import Drawing
 
+NO_FORCE = "a single node takes no force as the mesh is refined for other crack sizes"
 _MOST_INSIDE = 50
 
 

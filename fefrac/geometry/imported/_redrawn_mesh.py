@@ -19,7 +19,7 @@ from fefrac.geometry._own_body import OwnBody, PlaneState
 from fefrac.geometry._parts import Support
 from fefrac.geometry._section import Curve, Line, Section, as_point, distance
 from fefrac.geometry.imported._drawing import Drawing
-from fefrac.geometry.imported._picks import Pick, pick_of
+from fefrac.geometry.imported._picks import NO_FORCE, Pick, pick_of, spare_point
 from fefrac.geometry.imported._redrawn_parts import RedrawnParts
 from fefrac.geometry.meshing._plane_mesher import mesh_section
 from fefrac.geometry.outlines import _drafting as draft
@@ -44,11 +44,11 @@ class RedrawnMesh(OwnBody):
         body = body._with(imported=imported, own_size=imported._named_size or imported._own_size)
         if body._drawing.two_tips and abs(body._own_size / imported._own_size - 1) > 0.05:
             raise InputError(
-                "must be half the length of a crack with two tips, as each grows by the change "
-                "in it; correct it or remove it",
-                "fracture.sizes",
+                "is one of two, which each grow by the change in a, so fracture.sizes must be half "
+                "the crack's length; correct it or remove it",
+                "tip",
             )
-        body.parts.check_moved([])
+        body._check_supports([])
         return body._with(marks=imported._marks)
 
     @property
@@ -141,7 +141,7 @@ class RedrawnMesh(OwnBody):
         """Those of the supports, and of the loads. A load that picks badly says so when it acts."""
         supports, loads = [], []
         for index, support in enumerate(self.supports):
-            with at_key(f"geometry.supports[{index}]"):
+            with at_key(f"supports[{index}]"):
                 supports.append(self._pick(support))
         for part in self._marks:
             try:
@@ -149,6 +149,15 @@ class RedrawnMesh(OwnBody):
             except InputError:
                 continue
         return supports, loads
+
+    def _check_supports(self, moved: list[tuple[Pick, str]]) -> None:
+        """Beside some parts that are `moved` along their axes."""
+        holds = [*zip(self._picks()[0], (each.fix for each in self.supports), strict=True), *moved]
+        if (spare := spare_point(self._own_mesh, self._drawing, holds)) is not None:
+            raise InputError(
+                f"holds a node that statics does not need, and {NO_FORCE}; hold an edge, or free it",
+                f"supports[{spare}]",
+            )
 
     def _on_outline(self, vertices: np.ndarray) -> np.ndarray:
         """Where some of the mesh's boundary vertices lie on the drawn curves."""

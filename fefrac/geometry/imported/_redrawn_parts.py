@@ -14,11 +14,9 @@ from fefrac.errors import AnalysisError, InputError
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._parts import SHORT_EDGE_CRACK, Parts, Probe
 from fefrac.geometry._section import Section, as_point, distance
-from fefrac.geometry.imported._picks import spare_point
+from fefrac.geometry.imported._picks import NO_FORCE
 from fefrac.geometry.outlines import _drafting as draft
 from fefrac.geometry.outlines._outline import DrawnCrack
-
-_POINT = "a single node takes no force as the mesh is refined for other crack sizes"
 
 
 class RedrawnParts(Parts):
@@ -66,22 +64,14 @@ class RedrawnParts(Parts):
         return np.union1d(nodes, chosen).astype(int), chosen
 
     def check_moved(self, motions: Sequence[tuple[Selection, str]]) -> None:
-        body = self.body
-        holds = [
-            (pick, each.fix) for pick, each in zip(body._picks()[0], self.supports, strict=True)
-        ]
+        moved = []
         for index, (part, axes) in enumerate(motions):
-            place = f"load.displacements[{index}]"
-            with at_key(place):
-                pick = body._pick(part, holds=True)
-            if len(pick.points):
-                raise InputError(f"{_POINT}; move an edge, or give the load as a force", place)
-            holds.append((pick, axes))
-        if (spare := spare_point(body._own_mesh, body._drawing, holds)) is not None:
-            raise InputError(
-                f"holds a node that statics does not need, and {_POINT}; hold an edge, or free it",
-                f"geometry.supports[{spare}]",
-            )
+            with at_key(f"load.displacements[{index}]"):
+                moved.append((pick := self.body._pick(part, holds=True), axes))
+                if len(pick.points):
+                    raise InputError(f"{NO_FORCE}; move an edge, or give the load as a force")
+        with at_key("geometry"):
+            self.body._check_supports(moved)
 
     @property
     def remarks(self) -> list[str]:
