@@ -192,6 +192,30 @@ def test_corners_and_fillets_are_told_apart(nodes):
     assert [curve.radius for curve in circle] == pytest.approx([0.15] * len(circle), rel=1e-3)
 
 
+@pytest.mark.parametrize("nodes", [3, 6])
+def test_a_file_of_few_decimals_keeps_its_lines_and_arcs(nodes):
+    holes, crack = [{"centre": [0.4, 1], "radius": 0.2}], {"start": [0, 0], "direction": 0}
+    mesh = Outline(unit="m", thickness=1, points=STRIP, holes=holes, crack=crack).mesh(0.5, 0)
+    tip = {"tip": np.arange(len(mesh.points)) == mesh.front.nodes[0]}
+    body = imported(turned(mesh.points, 31).round(4), mesh.cells[:, :nodes], tip, tip="tip")
+    section = body.at_any_size().parts.section(0.9)
+    assert [type(curve) for curve in section.outer] == [Line] * 5
+    assert [arc.radius for arc in section.holes[0]] == pytest.approx([0.2] * 2, rel=2e-3)
+    assert section.tips[0].point == pytest.approx(turned(np.array([[0.9, 0]]), 31)[0], abs=3e-4)
+
+
+def test_a_minute_crack_ends_at_its_mouth():
+    outline = Outline(unit="m", thickness=1, points=STRIP, crack={"start": [0, 0], "direction": 0})
+    mesh = outline.mesh(3e-4, 2)
+    tip = {"tip": np.arange(len(mesh.points)) == mesh.front.nodes[0]}
+    body = imported(mesh.points, mesh.cells, tip, tip="tip").at_any_size()
+    section = body.parts.section(0.5)
+    assert len(section.outer) == 5
+    assert [*section.inner[0].start, *section.inner[0].end] == pytest.approx(
+        [0, 0, 0.5, 0], abs=1e-6
+    )
+
+
 def test_an_ellipse_of_straight_edges_keeps_its_stress_concentration(agrees):
     """Inglis: 1 + 2 (0.02/0.01) in a wide plate."""
     angle, spread = np.linspace(0, np.pi / 2, 25), np.append(0, np.geomspace(2e-3, 1, 30))[:, None]

@@ -12,6 +12,7 @@ from fefrac.geometry.outlines import _drafting as draft
 # of their lengths: where four nodes lie on one circle, and where they do not.
 _ON_A_CIRCLE = math.radians(46), 5.0
 _SMOOTH = math.radians(25), 2.5
+_STUB = 100  # times the slack
 _FLAT = 1e-3  # of a curve's length: the most that its nodes may miss it by
 
 
@@ -80,6 +81,22 @@ def _smoothed(edges: np.ndarray, runs: list[tuple[int, int, Curve]]) -> list[Cur
     return curves
 
 
+def _without_stubs(curves: list[Curve], slack: float) -> list[Curve]:
+    """With each curve that is too short to have a direction joined to one that it carries on."""
+    kept = curves[:1]
+    for curve in curves[1:]:
+        stub, main = sorted((kept[-1], curve), key=lambda each: each.length)
+        middle = as_point(main.at(np.array([0.5]))[0])
+        ends = kept[-1].start, curve.end
+        is_stub = stub.length < _STUB * slack and ends[0] != ends[1]
+        bulge = 0.0 if isinstance(main, Line) else draft.bulge_through(ends[0], middle, ends[1])
+        if is_stub and distance(joined := draft.bulged(*ends, bulge), curve.start)[0] < 3 * slack:
+            kept[-1] = joined
+        else:
+            kept.append(curve)
+    return kept
+
+
 def fitted_curves(edges: np.ndarray, curved: bool, slack: float) -> list[Curve]:
     """Lines and arcs that pass within `slack` of the nodes of a chain of edges.
 
@@ -100,4 +117,5 @@ def fitted_curves(edges: np.ndarray, curved: bool, slack: float) -> list[Curve]:
                 count, curve = 1, Line(as_point(edges[first, 0]), as_point(edges[first, 1]))
             runs.append((first, first + count, curve))
             first += count
-    return [curve for _, _, curve in runs] if curved else _smoothed(edges, runs)
+    curves = [curve for _, _, curve in runs] if curved else _smoothed(edges, runs)
+    return _without_stubs(curves, slack)

@@ -1,5 +1,6 @@
 """A plane mesh as a drawing: the outline of its uncracked body, and the lines of its cracks."""
 
+import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -15,6 +16,7 @@ from fefrac.geometry.imported._slits import THIN, Slit, find_slit
 from fefrac.geometry.outlines import _drafting as draft
 from fefrac.geometry.outlines._drafting import Loop
 
+_COARSEST = 1e-4  # of the body's size: the coarsest last decimal that is taken for rounding
 _ROOT = 0.2  # of the tip's clearance: the widest keyhole
 
 
@@ -56,6 +58,16 @@ def _loops_of(faces: np.ndarray) -> list[np.ndarray]:
     return loops
 
 
+def _rounding(points: np.ndarray) -> float:
+    """How far a file's digits may put a node off its curve: six figures, or its last decimal."""
+    extent, largest = float(np.ptp(points, axis=0).max()), float(np.abs(points).max())
+    figures = 5e-6 * extent + 1e-6 * largest
+    decimal = 10 ** math.floor(math.log10(_COARSEST * extent))
+    off_grid = np.abs(points / decimal - np.round(points / decimal))
+    is_rounded = (off_grid < 0.05).mean() > 0.8 and (np.round(points / decimal) % 10).any()
+    return max(figures, 1.5 * decimal * float(is_rounded))
+
+
 def _from(loop: np.ndarray, node: int) -> np.ndarray:
     return np.roll(loop, -np.flatnonzero(loop[:, 0] == node)[0], axis=0)
 
@@ -63,11 +75,10 @@ def _from(loop: np.ndarray, node: int) -> np.ndarray:
 class _Boundary:
     """The loops of a mesh's edges, while its cracks are closed one by one."""
 
-    def __init__(self, mesh: CrackedMesh) -> None:
+    def __init__(self, mesh: CrackedMesh, metres: float) -> None:
         self.mesh, self.points = mesh, mesh.points.copy()
         self.loops = _loops_of(np.vstack(list(mesh.faces.values())))
-        self.extent = float(np.ptp(mesh.points, axis=0).max())
-        self.slack = 5e-6 * self.extent + 1e-6 * float(np.abs(mesh.points).max())
+        self.slack = metres * _rounding(mesh.points[np.vstack(self.loops)[:, 0]] / metres)
         self.names = np.full(len(mesh.points), "free", object)  # of each edge, by its middle node
         self.names[mesh.faces.get("ligament", np.empty((0, 3), int))[:, 2]] = "ligament"
         self.mouths: list[int] = []
@@ -197,7 +208,7 @@ def _checked(loops: list[Loop], metres: float) -> list[Loop]:
 
 def drawing_of(mesh: CrackedMesh, metres: float) -> Drawing:
     """Raises an InputError whose problem completes "it cannot be redrawn, as"."""
-    boundary, tip = _Boundary(mesh), int(mesh.front.nodes[0])
+    boundary, tip = _Boundary(mesh, metres), int(mesh.front.nodes[0])
     close = boundary.close_on_plane if mesh.symmetric else boundary.close
     slit, behind = close(tip, _ROOT * mesh.front.clearance)
     other_cracks = boundary.close_others()

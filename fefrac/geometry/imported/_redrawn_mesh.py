@@ -216,6 +216,8 @@ class RedrawnMesh(OwnBody):
         )
 
     def mesh(self, a: float, level: int, bent: bool = False) -> CrackedMesh:
+        if not self._zero_size < a < self.size_limit:
+            self.check_size(a)
         own, tip = self._own_mesh, self._crack_lines(a)[-1].end
         mesh = mesh_section(self._section(a), level, own.thickness)
         front, *others = sorted(

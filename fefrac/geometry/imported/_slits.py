@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 THIN = 0.1  # the widest gap between faces, over its distance from the tip
+_STRAIGHT = 1e-3  # of its length: how far a straight crack's nodes may stray
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,12 @@ def find_slit(faces: tuple[np.ndarray, np.ndarray], root: float, slack: float) -
     first = int(thin.argmax())
     if not thin.any() or gaps[:first].max(initial=0) > root:
         return None
-    parting = np.diff(gaps[first:]) > THIN * np.diff(places[first:]) + slack
-    last = first + int(np.append(parting, True).argmax())
+    excess = (gaps - THIN * places)[first:]
+    parted = excess - np.minimum.accumulate(excess) > np.minimum(slack, 0.01 * places[first:])
+    last = first + int(np.append(parted, True).argmax()) - 1
     counts = [int(np.abs(along - places[last]).argmin()) for along in lengths]
     end = (faces[0][counts[0]] + faces[1][counts[1]]) / 2
     width = float(gaps[: last + 1].max())
     line = shapely.LineString([faces[0][0], *middles[first:last], end])
-    line = line.simplify(max(2 * slack, width / 2))
+    line = line.simplify(max(2 * slack, width / 2, _STRAIGHT * line.length))
     return Slit(np.array(line.coords), (counts[0], counts[1]), width, last == len(places) - 1)
