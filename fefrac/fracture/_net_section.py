@@ -210,13 +210,14 @@ def _tabulated(
 ) -> NetStress:
     """Intervals are halved until their middles are foreseen; a change of mechanism is a corner."""
     sizes = (limit - np.geomspace(limit - low, limit - high, _FIRST_SIZES)).tolist()
+    sizes.insert(1, low + (sizes[1] - low) / 8)  # most of a life is spent while the crack is short
     known, intervals = {a: strength(a) for a in sizes}, list(pairwise(sizes))
 
     def table() -> NetStress:
         sizes, strengths = np.transpose(sorted(known.items()))
         return NetStress(sizes, strengths, limit)
 
-    floor = 1e-2 * known[sizes[1]]
+    floor = 1e-2 * known[sizes[2]]
     for _ in range(_MOST_HALVINGS):
         foreseen, halves = table(), []
         for start, end in intervals:
