@@ -45,6 +45,7 @@ def test_an_edge_crack_in_tension(agrees, degrees):
     agrees("net section of an edge crack", found(A), EDGE, 3e-3)
 
 
+@pytest.mark.slow
 def test_the_worst_combination_counts(agrees):
     agrees("net section in bending", net(BENT)(A), 100 / 1.5 / (1 - A) ** 2, 3e-3)
     multiples = [(1, 0), (1, -2), (0.5, 0.6)]
@@ -54,6 +55,7 @@ def test_the_worst_combination_counts(agrees):
 
 
 @pytest.mark.parametrize("degrees", [0, 30])
+@pytest.mark.slow
 def test_a_centre_crack(agrees, degrees):
     angle = math.radians(degrees)
     found = net(PULLED, crack={"centre": [0.5, 0], "direction": angle})
@@ -70,6 +72,7 @@ def test_guided_ends_take_the_moment(agrees):
     agrees("net section, clamped", net(PULLED, supports=guides)(A), 100 / (1 - A), 3e-3)
 
 
+@pytest.mark.slow
 def test_a_beam_built_in_at_both_ends_needs_three_hinges(agrees):
     """P L/4 = σy t min over h of ∫|x − h| dx, across one end and across the ligament."""
     held = [{"edge": edge, "fix": "xy"} for edge in (TOP, BOTTOM)]
@@ -79,6 +82,7 @@ def test_a_beam_built_in_at_both_ends_needs_three_hinges(agrees):
     agrees("net section, built in", found(A), 1 / 0.1 / moments.min(axis=0), 0.01)
 
 
+@pytest.mark.slow
 def test_a_crack_at_a_hole(agrees):
     hole = {"centre": [0.5, 0], "radius": 0.1}
     found = net(PULLED, holes=[hole], crack={"start": [0.6, 0], "direction": 0})
@@ -86,6 +90,7 @@ def test_a_crack_at_a_hole(agrees):
     agrees("net section at a hole", found(0.4 * A), specimen.net_stress(0.4 * A, 100, 0), 5e-3)
 
 
+@pytest.mark.slow
 def test_a_lug_with_two_equal_cracks(agrees):
     found = net(
         {"pins": [{"hole": 1, "x": 1.0}]},
@@ -125,6 +130,7 @@ def test_a_pressure_on_the_crack_alone(agrees):
     agrees("net section, crack pressure", found(A / 2), 100 * A / (1 - A), 3e-3)
 
 
+@pytest.mark.slow
 def test_a_spinning_strip(agrees):
     """The uncracked stress at the middle is ρω²L²/8."""
     spin = {"spin": {"speed": 100, "centre": [0.5, 0]}}
@@ -132,6 +138,7 @@ def test_a_spinning_strip(agrees):
     agrees("net section, spinning", found(A / 2), 8e-3 * 1e4 * 2 / (1 - A), 3e-3)
 
 
+@pytest.mark.slow
 def test_thicker_edges_carry_more(agrees):
     regions = [
         {"points": [[x, -3], [x + 0.3, -3], [x + 0.3, 3], [x, 3]], "thickness": 0.3}
@@ -142,6 +149,7 @@ def test_thicker_edges_carry_more(agrees):
     agrees("net section with regions", found([0.2, 0.47]), [1 / 0.1, 1 / 0.018], 0.01)
 
 
+@pytest.mark.slow
 def test_another_limb_is_not_part_of_the_section(agrees):
     fork = [[0, -2], [3, -2], [3, 2], [2, 2], [2, -1], [1, -1], [1, 2], [0, 2]]
     load = {"tractions": [{"edge": TOP, "y": 100}, {"edge": [[2, 2], [3, 2]], "y": 900}]}

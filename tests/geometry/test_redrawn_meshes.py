@@ -147,6 +147,7 @@ def test_a_penny_in_a_bar(agrees):
 
 
 @pytest.mark.parametrize("half", [False, True])
+@pytest.mark.slow
 def test_another_crack_keeps_its_size(agrees, half):
     points, cells = slit_strip(lambda x: (x < 0.1) | (x > 0.7))
     keys, load = {"tip": {"x": 0.1, "y": 0}}, ENDS
@@ -164,6 +165,7 @@ def test_another_crack_keeps_its_size(agrees, half):
 
 
 @pytest.mark.parametrize("nodes", [3, 6])
+@pytest.mark.slow
 def test_a_notch_is_an_arc_again(agrees, nodes):
     """The semicircular notch of 3.18 mm in a strip of 50 mm, here 20 times larger."""
     r = 0.0636
@@ -216,6 +218,7 @@ def test_a_minute_crack_ends_at_its_mouth():
     )
 
 
+@pytest.mark.slow
 def test_an_ellipse_of_straight_edges_keeps_its_stress_concentration(agrees):
     """Inglis: 1 + 2 (0.02/0.01) in a wide plate."""
     angle, spread = np.linspace(0, np.pi / 2, 25), np.append(0, np.geomspace(2e-3, 1, 30))[:, None]
@@ -240,6 +243,7 @@ def test_an_ellipse_of_straight_edges_keeps_its_stress_concentration(agrees):
     ],
     ids=["wedge", "slot", "keyhole"],
 )
+@pytest.mark.slow
 def test_a_thin_gap_is_a_sharp_crack(agrees, root):
     points, cells = filled([*map(tuple, STRIP), *root], level=0)
     case = problem(imported(points, cells, tip={"x": 0.5, "y": 0}), ENDS)
@@ -271,6 +275,7 @@ def test_a_compact_specimen_is_measured_from_its_load_line(agrees):
     assert case.body.size_limit == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_a_kinked_crack_keeps_its_kink():
     outline = Outline(unit="m", thickness=1, points=STRIP, crack={"start": [0, 0], "direction": 0})
     path = ((0, -0.2), (0.2, 0.0), (0.8, 0.0))
@@ -319,6 +324,7 @@ def test_parts_keep_their_places(strip):
     assert len(faces) == len(mesh.faces["crack"])
 
 
+@pytest.mark.slow
 def test_forces_at_inner_nodes(strip, agrees):
     body = strip(supports=[{"at": {"x": 0.5, "y": -1.6}, "fix": "xy"}])
     case = problem(body, {"forces": [{"at": {"x": 0.5, "y": 1.6}, "y": 100.0}]})

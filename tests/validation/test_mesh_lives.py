@@ -34,6 +34,7 @@ def quarter():
 PULLED = {"tractions": [{"at": {"y": 200}, "y": 100.0}]}
 
 
+@pytest.mark.slow
 def test_a_mesh_lives_as_its_specimen_does(quarter, paris, agrees):
     common = {"material": STEEL | {"yield_strength": 250.0, "toughness": 200.0}}
     common |= {"spectrum": {"ratio": 0.0}, "growth": {"initial": 2e-3, "law": paris}}
@@ -86,6 +87,7 @@ def table(shared):
     return table
 
 
+@pytest.mark.slow
 def test_a_quarter_plate_in_exodus(table, agrees):
     body = PLANE | {"supports": [{"set": 700, "fix": "x"}]}
     result = table("crack2d.e", body, [4, 12], load={"tractions": [{"set": 400, "y": 100.0}]})
@@ -96,20 +98,22 @@ def test_a_quarter_plate_in_exodus(table, agrees):
 
 @pytest.mark.slow
 def test_a_thermal_strip_in_exodus(table, agrees):
-    result = table(
-        "thermal_crack2d.e",
-        PLANE | {"supports": [{"set": 400, "fix": "y"}]},
-        [200, 300],
-        material={"modulus": 207e3, "poisson": 0.3, "expansion": 1.35e-5},
-        temperature={"across_width": [[0.0, -10.0], [504.0, 10.0]], "reference": 0.0},
-    )
+    """Against MOOSE's refined K, and against the specimen of the same size."""
+    heated = {
+        "material": {"modulus": 207e3, "poisson": 0.3, "expansion": 1.35e-5},
+        "temperature": {"across_width": [[0.0, -10.0], [504.0, 10.0]], "reference": 0.0},
+    }
+    body = PLANE | {"supports": [{"set": 400, "fix": "y"}]}
+    result = table("thermal_crack2d.e", body, [200, 300], **heated)
     K = result.factor.beta(252) * result.reference_stress * math.sqrt(math.pi * 252)
-    agrees(
-        "thermal_crack2d.e redrawn",
-        K,
-        0.4967 * 207e3 * 1.35e-4 / 0.7 * math.sqrt(math.pi * 252),
-        3e-3,
-    )
+    strip = {"type": "edge-crack", "width": 504.0, "length": 2032.0, "thickness": 1.0}
+    (point,) = run(
+        geometry=strip | {"state": "plane-strain"},
+        load={"strain": 0.0},
+        fracture={"sizes": [252.0]},
+        **heated,
+    ).fracture
+    agrees("thermal_crack2d.e redrawn", K, [560, point.K_I], 3e-3)
 
 
 @pytest.mark.slow
