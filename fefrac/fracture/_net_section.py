@@ -181,7 +181,7 @@ def _strength_on(statics: _Statics, section: Section, cut: Cut) -> float:
     frames = np.stack([metal.normals, metal.normals[:, ::-1] * [1, -1]])
     shares = _TRESCA if cut.sides else np.array([[1.0, 0.0]])  # a mirror plane takes no shear
     tractions = np.tensordot(shares, frames, 1) * statics.areas(section, metal)[:, None]
-    on_cut = np.vstack(statics.resultants(metal.points, tractions))
+    on_cut = np.concatenate(statics.resultants(metal.points, tractions))
     lifting = cracks.normals * statics.areas(section, cracks)[:, None]
     lift = np.outer(statics.crack_pressures, statics.resultants(cracks.points, lifting).sum(axis=0))
     signs = np.array([1, -1] if cut.sides else [1])

@@ -164,3 +164,13 @@ def test_a_displacement_is_not_a_primary_load(agrees):
     pulled = {"tractions": PULLED["tractions"][:1]}
     found = net(moved, pulled, multiples=[(1, 1)], supports=held)
     agrees("net section beside a displacement", found(A), EDGE, 3e-3)
+
+
+@pytest.mark.slow
+def test_a_crack_on_a_traced_path(agrees):
+    crack = {"start": [0, -0.1], "direction": math.pi / 4, "size": 0.02**0.5}
+    body = Outline(unit="m", points=STRIP, thickness=0.1, crack=crack)
+    body = body.parts.along(((0, -0.1), (0.1, 0), (0.4, 0), (0.9, 0)))
+    problem = Problem(body, Elastic(2e5, 0.3, "plane-stress"), Load(**PULLED), 100.0)
+    found = net_stress_of([problem], np.ones((1, 1)))
+    agrees("net section on a path", found(A[1:] - 0.1 + crack["size"]), EDGE[1:], 3e-3)

@@ -83,7 +83,7 @@ def turned(points, degrees):
 def test_a_slit_in_a_turned_grid(agrees):
     points, cells = slit_strip(lambda x: x < 0.5)
     sets = {"ends": abs(points[:, 1]) == 2, "tip": (points == [0.5, 0]).all(axis=1)}
-    body = imported(turned(points, 147) + [3, -5], cells, sets, tip="tip")
+    body = imported(np.add(turned(points, 147), [3, -5]), cells, sets, tip="tip")
     case = problem(body, {"pressures": [{"set": "ends", "pressure": -100.0}]})
     agrees("a redrawn edge crack", betas(case, EDGE), list(EDGE.values()), 2e-3)
     assert len(case.body.parts.section(0.3).outer) == 5
@@ -353,3 +353,15 @@ HELD = [{"at": {"y": -2}, "fix": "xy"}]
 def test_what_has_no_meaning_at_other_sizes_is_refused(strip, supports, load, message):
     with pytest.raises(InputError, match=message):
         problem(strip(supports=supports), load).solved(0.3, 1)
+
+
+def test_a_branched_crack_is_refused():
+    """A second slit rises from the first at x = 0.2."""
+    points, cells = slit_strip(lambda x: x < 0.5)
+    parted = (points[:, 0] == 0.2) & (points[:, 1] >= 0) & (points[:, 1] < 0.35)
+    middles = points[cells].mean(axis=1)
+    beyond = (middles[:, :1] > 0.2) & (middles[:, 1:] > 0)
+    cells = cells + len(points) * (parted[cells] & beyond)
+    body = imported(np.vstack([points, points]), cells, tip={"x": 0.5, "y": 0})
+    with pytest.raises(InputError, match=r"file: body\.vtu cannot be meshed at other crack sizes"):
+        body.at_any_size()

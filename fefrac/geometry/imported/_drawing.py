@@ -9,7 +9,7 @@ import shapely
 
 from fefrac.errors import InputError
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._section import Curve, Line, as_point
+from fefrac.geometry._section import Curve, Line, as_point, distance
 from fefrac.geometry.files._dxf import MOST_CURVES
 from fefrac.geometry.imported._curve_fitting import are_bowed, fitted_curves, turns
 from fefrac.geometry.imported._slits import THIN, Slit, find_slit
@@ -215,6 +215,8 @@ def drawing_of(mesh: CrackedMesh, metres: float) -> Drawing:
     if not boundary.loops:
         raise InputError("it is all crack")
     crack = slit.line[::-1] if slit else mesh.points[[tip]]
+    if any(distance(other, crack[0])[0] <= boundary.slack for other in other_cracks):
+        raise InputError("its crack branches, and so has no one length")
     direction = crack[-1] - crack[-2] if slit else mesh.front.direction[0]
     on_path, faces = boundary.stretch_of_ligament(tip), np.vstack(boundary.loops)
     faces = faces[~np.isin(faces[:, 2], on_path[:, 2])]

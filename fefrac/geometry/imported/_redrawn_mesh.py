@@ -155,7 +155,8 @@ class RedrawnMesh(OwnBody):
         holds = [*zip(self._picks()[0], (each.fix for each in self.supports), strict=True), *moved]
         if (spare := spare_point(self._own_mesh, self._drawing, holds)) is not None:
             raise InputError(
-                f"holds a node that statics does not need, and {NO_FORCE}; hold an edge, or free it",
+                f"holds a node that statics does not need, and {NO_FORCE}; free it, or hold "
+                "an edge",
                 f"supports[{spare}]",
             )
 

@@ -94,6 +94,11 @@ class RedrawnParts(Parts):
                 "The mesh's crack is an open notch, so a sharp crack is assumed to start from its "
                 "root. A crack pressure or a stress profile acts on that crack alone."
             )
+        elif not np.isin(body._own_mesh.faces["crack"][:, 2], drawing.behind).all():
+            remarks.append(
+                "The notch behind the crack stays open, and a crack pressure or a stress profile "
+                "is assumed not to act on its flanks."
+            )
         return [*body._imported.parts.remarks, *remarks]
 
     @property
