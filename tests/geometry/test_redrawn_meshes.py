@@ -80,6 +80,7 @@ def turned(points, degrees):
     return np.column_stack([moved.real, moved.imag]).round(12)
 
 
+@pytest.mark.slow
 def test_a_slit_in_a_turned_grid(agrees):
     points, cells = slit_strip(lambda x: x < 0.5)
     sets = {"ends": abs(points[:, 1]) == 2, "tip": (points == [0.5, 0]).all(axis=1)}

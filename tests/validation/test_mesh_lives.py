@@ -67,6 +67,7 @@ def test_an_outline_stops_at_its_net_section(paris, agrees):
     agrees("an outline's net-section stop", growth.final_size, 0.05 * collapse, 3e-3)
 
 
+@pytest.mark.slow
 def test_a_mesh_has_a_weight_function(quarter, agrees):
     """A stress rising from the centre of a small crack gives K = (2/π) σ(a) √(πa)."""
     study = fefrac.Study(
