@@ -14,11 +14,9 @@ from fefrac.errors import AnalysisError, InputError
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._parts import SHORT_EDGE_CRACK, Parts, Probe
 from fefrac.geometry._section import Section, as_point, distance
-from fefrac.geometry.imported._picks import spare_point
+from fefrac.geometry.imported._picks import NO_FORCE
 from fefrac.geometry.outlines import _drafting as draft
 from fefrac.geometry.outlines._outline import DrawnCrack
-
-_POINT = "a single node takes no force as the mesh is refined for other crack sizes"
 
 
 class RedrawnParts(Parts):
@@ -60,30 +58,20 @@ class RedrawnParts(Parts):
             node_at(point, faces[:, :2].ravel())
         nodes = [node_at(p, np.unique(mesh.cells)) for p in body._own_mesh.points[pick.inside]]
         for vertex, point in zip(pick.on_edges, body._on_outline(pick.on_edges), strict=True):
-            # At a crack's mouth two nodes coincide, so the one on the same edges is taken.
-            beside = np.isin(origins, np.flatnonzero((body._drawing.faces == vertex).any(axis=1)))
-            near = np.hypot(*(mesh.points[faces[:, :2]] - point).T).T < 100 * body._slack
-            own = faces[:, :2][near & beside[:, None]]
-            nodes.append(node_at(point, own if len(own) else faces[:, :2].ravel()))
+            # At a crack's mouth two nodes coincide: one starts an edge, and the other ends one.
+            end = 0 if vertex in body._drawing.faces[:, 0] else 1
+            nodes.append(node_at(point, faces[:, end]))
         return np.union1d(nodes, chosen).astype(int), chosen
 
     def check_moved(self, motions: Sequence[tuple[Selection, str]]) -> None:
-        body = self.body
-        holds = [
-            (pick, each.fix) for pick, each in zip(body._picks()[0], self.supports, strict=True)
-        ]
+        moved = []
         for index, (part, axes) in enumerate(motions):
-            place = f"load.displacements[{index}]"
-            with at_key(place):
-                pick = body._pick(part, holds=True)
-            if len(pick.points):
-                raise InputError(f"{_POINT}; move an edge, or give the load as a force", place)
-            holds.append((pick, axes))
-        if (spare := spare_point(body._own_mesh, body._drawing, holds)) is not None:
-            raise InputError(
-                f"holds a node that statics does not need, and {_POINT}; hold an edge, or free it",
-                f"geometry.supports[{spare}]",
-            )
+            with at_key(f"load.displacements[{index}]"):
+                moved.append((pick := self.body._pick(part, holds=True), axes))
+                if len(pick.points):
+                    raise InputError(f"{NO_FORCE}; move an edge, or give the load as a force")
+        with at_key("geometry"):
+            self.body._check_supports(moved)
 
     @property
     def remarks(self) -> list[str]:
@@ -105,6 +93,11 @@ class RedrawnParts(Parts):
             remarks.append(
                 "The mesh's crack is an open notch, so a sharp crack is assumed to start from its "
                 "root. A crack pressure or a stress profile acts on that crack alone."
+            )
+        elif not np.isin(body._own_mesh.faces["crack"][:, 2], drawing.behind).all():
+            remarks.append(
+                "The notch behind the crack stays open, and a crack pressure or a stress profile "
+                "is assumed not to act on its flanks."
             )
         return [*body._imported.parts.remarks, *remarks]
 
