@@ -103,7 +103,7 @@ BODIES = {
     ),
     "Plane mesh": (meshed("plane.vtu", "xy", thickness=0.004), on_top({"at": {"y": 20.0}})),
     "Solid mesh": (meshed("solid.vtu", "xyz"), on_top({"at": {"y": 20.0}})),
-    "Penny crack, or any solid with a through crack": (
+    "Solid with a through or penny crack": (
         {"type": "penny-crack", "diameter": 0.03, "length": 0.05},
         pulled,
     ),

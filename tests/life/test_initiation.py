@@ -146,3 +146,22 @@ def test_editing_for_equal_initiation_life_changes_the_growth_life():
 def test_refusals(table, material, message):
     with pytest.raises(InputError, match=message):
         run({"ratio": -1}, table, material=material)
+
+
+@pytest.mark.parametrize("state", ["plane-stress", "axisymmetric"])
+def test_a_crack_from_a_plane_of_symmetry_or_the_axis_finds_the_plain_stress(state):
+    body = {"type": "outline", "unit": "mm", "points": [[0, 0], [20, 0], [20, 40], [0, 40]]}
+    body |= {"state": state, "crack": {"start": [0, 20], "direction": 0}}
+    body["supports"] = [{"edge": [[0, 0], [20, 0]], "fix": "y"}]
+    if state == "plane-stress":
+        body["supports"].append({"edge": [[0, 40], [0, 0]], "fix": "x"})
+        body["thickness"] = 0.002
+    sn = [{"amplitude": 60.0, "cycles": 1e6}, {"amplitude": 400.0, "cycles": 1e3}]
+    study = fefrac.Study(
+        geometry=body,
+        material={"modulus": 2e5, "fatigue": {"sn": sn}},
+        load={"tractions": [{"edge": [[20, 40], [0, 40]], "y": 100.0}]},
+        spectrum={"ratio": -1},
+        initiation={},
+    )
+    assert fefrac.run(study).initiation.Kt == pytest.approx(1, rel=0.005)

@@ -45,7 +45,7 @@ def misfit(solve, body, load, sizes):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("load", "difference"), [("tension", 0.1), ("bending", 0.13)])
+@pytest.mark.parametrize(("load", "difference"), [("tension", 0.1), ("bending", 0.1)])
 def test_newman_and_raju_surface_crack(load, difference, solve, agrees):
     misses = [
         miss
@@ -70,7 +70,7 @@ def test_a_corner_crack_at_the_notch_is_within_its_error_or_refused(solve):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("load", "difference"), [("tension", 0.2), ("bending", 0.2)])
+@pytest.mark.parametrize(("load", "difference"), [("tension", 0.2), ("bending", 0.14)])
 def test_zahoor(load, difference, solve, agrees):
     ratios = []
     for R in (5, 10, 20):

@@ -9,7 +9,7 @@ from fefrac._places import at_key
 from fefrac._selection import Selection
 from fefrac.errors import InputError
 from fefrac.geometry._cracked_mesh import CrackedMesh
-from fefrac.geometry._parts import Parts
+from fefrac.geometry._parts import Parts, Probe
 from fefrac.geometry._section import CRACKS, Line, Point, Section, distance
 from fefrac.geometry.outlines import _drafting as draft
 
@@ -65,6 +65,20 @@ class OutlineParts(Parts):
 
     def section(self, a: float) -> Section:
         return self.body._section(a)
+
+    def probe(self) -> Probe:
+        """A crack from the axis is a penny, and one from a plane of symmetry half a centre crack."""
+        body, usual = self.body, super().probe()
+        origin, along = body._origin(body.crack)
+        if body.state == "axisymmetric" and abs(origin[0]) < body._slack:
+            return Probe(body, usual.a, 2 / np.pi)
+        for support in self.supports:
+            if len(support.edge or ()) > 1 and support.fix == "xy"[np.abs(along).argmax()]:
+                loops, marks, _ = zip(*map(body._on_edge, support.edge or ()), strict=True)
+                held = draft.stretch(body._loops[loops[0]], marks)
+                if min(distance(curve, origin)[0] for curve in held) < 10 * body._slack:
+                    return Probe(body, usual.a, 1.0)
+        return usual
 
     def bearing_area(self, pin: Selection) -> float | None:
         loops, thickness = self.body._loops, self.body.thickness

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from fefrac._places import at_key, at_key_if_unplaced
+from fefrac._schema import given_keys
 from fefrac.factors._driving_force import DrivingForce, outer_instants
 from fefrac.factors._factor import GeometryFactor
 from fefrac.fracture._gross_section import worst_net_stress
@@ -72,7 +73,10 @@ def knows_net_section(setup: Setup) -> bool:
         return False
     if body.parts and body.parts.straight_until and not (setup.uses_fe or setup.study.load_case):
         return False  # nothing traces its path
-    return not (load.displacement_controlled or load.displacements or load.tip_field)
+    if body.parts:
+        forces = ("tractions", "pressures", "forces", "pins", "spin", "crack_pressure")
+        return bool(given_keys(load, *forces))
+    return not load.displacement_controlled
 
 
 def _over(stress: Callable[..., np.ndarray], strength: float, *sizes: np.ndarray) -> np.ndarray:

@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from fefrac._places import at_key
+from fefrac._quantities import in_mm
 from fefrac._schema import given_keys
 from fefrac.errors import InputError
 from fefrac.factors import GeometryFactor
 from fefrac.fracture._fracture_result import FractureResult
 from fefrac.fracture._growth_K import END_POINTS, PLANE_K
 from fefrac.fracture._reviews import review_sliding, review_tips
+from fefrac.geometry._body import as_body
 from fefrac.life.tmf._inputs import tmf_sizes
 from fefrac.study._stage import Stage
 from fefrac.study._study import Study
@@ -81,10 +83,25 @@ def _review_tips(setup: Setup, factor: GeometryFactor, first: float, work: Work)
         notes.assume("Both ends of the crack are assumed to grow alike.")
 
 
+def _review_redrawing(setup: Setup, own: FractureResult, work: Work) -> None:
+    """Where the user's mesh was solved as it is too, say if the redrawn one differs."""
+    (redrawn,) = solve_sizes(setup, (own.a,), work)
+    gap = abs(redrawn.K_I - own.K_I)
+    if gap > (0.01 + (own.error or 0) + (redrawn.error or 0)) * abs(own.K_I):
+        setup.notes.warn(
+            f"At a = {in_mm(own.a)} the mesh gives K = {own.K_I:.4g} MPa√m, but redrawn for the "
+            f"table it gives {redrawn.K_I:.4g} MPa√m. A coarse mesh is low; otherwise its outline "
+            "was not recovered, so draw it as one."
+        )
+
+
 def _run(setup: Setup, work: Work, solved: tuple[FractureResult, ...] = ()) -> dict[str, Any]:
     _say_which_K(setup)
     factor = own_factor(setup, work)
     if setup.uses_fe:
+        given = as_body(setup.given.geometry)
+        if given and not given.meshing.refinable and solved and not setup.is_inelastic:
+            _review_redrawing(setup, solved[0], work)
         first = setup.study.growth.initial if setup.study.growth else factor.size_range[0]
         solved = solved or tuple(solve_sizes(setup, (first,), work))
         if setup.parts:
