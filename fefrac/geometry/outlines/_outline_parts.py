@@ -67,7 +67,7 @@ class OutlineParts(Parts):
         return self.body._section(a)
 
     def probe(self) -> Probe:
-        """A crack from the axis is a penny, and one from a plane of symmetry half a centre crack."""
+        """A crack from the axis is a penny, and one from a mirror edge half a centre crack."""
         body, usual = self.body, super().probe()
         origin, along = body._origin(body.crack)
         if body.state == "axisymmetric" and abs(origin[0]) < body._slack:
