@@ -34,13 +34,16 @@ _COARSE_SOLID = (
 )
 # A K below this share of σ√(πa) is a zero crossing, where a relative error has no meaning.
 NEGLIGIBLE_BETA = 0.02
+# Of its peak: the `least_stress` of a solid's secondary stress, whose own K may all but cancel.
+SECONDARY_SHARE = 0.3
 
 
 @dataclass(frozen=True)
 class Problem:
     """Everything that decides a field, but the crack size. `stress` is the reference σ in MPa.
 
-    A heating that varies is taken at the rising `times`, in s.
+    A heating that varies is taken at the rising `times`, in s. Errors are relative to no less than
+    the K of `least_stress` with β = 1.
     """
 
     body: Body
@@ -50,13 +53,14 @@ class Problem:
     heating: Heating | None = None
     times: tuple[float, ...] = (0.0,)
     density: float = 0.0
+    least_stress: float = 0.0
 
     @property
     def varies(self) -> bool:
         return self.heating is not None and self.heating.temperature.varies
 
     def negligible_K(self, a: float) -> float:
-        return NEGLIGIBLE_BETA * abs(self.stress) * math.sqrt(math.pi * a)
+        return max(NEGLIGIBLE_BETA * abs(self.stress), self.least_stress) * math.sqrt(math.pi * a)
 
     def mesh(self, a: float, level: int, age: float | None = None) -> CrackedMesh:
         """With layers for a heat transient as young as `age`; by default, that of the times."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
 from typing import Any
 
@@ -10,6 +11,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import expit, logit
 
+from fefrac.factors._driving_force import DrivingForce, K_error, with_doubt
+from fefrac.factors._factor import GeometryFactor
 from fefrac.factors._part_through import ShapeTable, ellipse_factor, size_at_share, stretched_shape
 from fefrac.factors._table import FactorTable, stretched_beta, stretched_size
 from fefrac.fracture._extremes import at_extremes
@@ -155,3 +158,16 @@ def derive_shape_table(
         error=error,
         source="finite elements",
     )
+
+
+def _beta_error(table: GeometryFactor, least: float, *sizes: np.ndarray) -> np.ndarray:
+    own = K_error(DrivingForce.of(table, 1.0), *sizes) / np.sqrt(np.pi * sizes[0])
+    return np.maximum(own, (table.error or 0) * least)
+
+
+def force_of(problem: Problem, table: GeometryFactor) -> DrivingForce:
+    """That of a table that was derived for this problem."""
+    if not problem.least_stress:
+        return DrivingForce.of(table, problem.stress)
+    least = abs(problem.least_stress / problem.stress)
+    return with_doubt(table, problem.stress, partial(_beta_error, table, least))

@@ -293,3 +293,21 @@ def test_in_tmf_a_case_adds_its_K_over_E():
     both = np.ptp(-0.002 * np.cos(np.pi * rising) + 0.001 * (1 - rising))
     assert life(0.004, [against]) == pytest.approx(exact(both), rel=1e-3)
     assert life(0.004, [stress | {"steady": True}]) == pytest.approx(exact(0.004), rel=1e-3)
+
+
+@pytest.mark.slow
+def test_a_thermal_stress_follows_a_surface_crack_through_the_wall(agrees):
+    """Cooling by 25 °C between fixed ends is a stress of 50 MPa, while the crack is small."""
+    plate, growth = PLATE | {"factors": "handbook"}, {"final": 0.015}
+    cooled = {"load": {"strain": 0.0}, "temperature": {"reference": 45.0, "uniform": 20.0}}
+    tables = {
+        "material": STEEL | {"expansion": 1e-5},
+        "table": {"aspects": [0.5, 1.0], "tolerance": 0.08},
+    }
+    ours = run(plate, [{"name": "cold", "steady": True, **cooled}], growth, **tables).growth
+    theirs = run(
+        plate, [{"name": "cold", "steady": True, "load": {"tension": 50.0}}], growth
+    ).growth
+    assert ours.stop == "final-size" and ours.breakthrough
+    agrees("Life of a cooled surface crack", ours.cycles, theirs.cycles, 0.05)
+    assert ours.history.K_max[-1] == pytest.approx(theirs.history.K_max[-1], rel=0.005)

@@ -19,6 +19,7 @@ from fefrac.fracture._face_loads import FaceLoaded, face_loaded_K
 from fefrac.fracture._fracture_result import CaseK
 from fefrac.fracture._profiles import profile_of
 from fefrac.fracture._reviews import review_times
+from fefrac.fracture._tabulation import force_of
 from fefrac.fracture._weight_function import derive_weights
 from fefrac.loading import Load, LoadCase, Temperature
 from fefrac.study._study import Study, Table
@@ -100,7 +101,7 @@ class SolvedCase:
             return self._with_no_body(setup.study.model_copy(update=alone))
         own = Setup.of(setup.study.model_copy(update=alone), setup.notes)
         body = setup.body.model_copy(update={"factors": case.factors or setup.body.factors})
-        own = replace(own, body=body, path_error=setup.path_error)
+        own = replace(own, body=body, path_error=setup.path_error, is_case=True)
         if body.factors == "fe":
             return replace(
                 own,
@@ -164,6 +165,8 @@ class SolvedCase:
 
     def force(self, work: Work) -> DrivingForce:
         factor = own_factor(self.own, work, f'Table "{self.case.name}"')
+        if self.own.uses_fe:
+            return force_of(self.own.problem, factor)
         return DrivingForce.of(factor, self.own.stress)
 
 
@@ -238,7 +241,7 @@ class ProfileCase:
             return weights_over(self.setup, *self._range(), work).force(*self.profile)
         meshed = _meshed(self.setup)
         problem = FaceLoaded.of(meshed.problem, *self.profile)
-        return problem.force(derived_table(meshed, problem, work, f'Table "{self.case.name}"'))
+        return force_of(problem, derived_table(meshed, problem, work, f'Table "{self.case.name}"'))
 
 
 def cases_of(setup: Setup) -> list[SolvedCase | ProfileCase]:

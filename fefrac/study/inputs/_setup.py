@@ -21,7 +21,7 @@ from fefrac.fe._heating import Heating
 from fefrac.fe._hooke import Elastic
 from fefrac.fracture._formulas import formula_of
 from fefrac.fracture._growth_K import convention
-from fefrac.fracture._refinement import Problem
+from fefrac.fracture._refinement import SECONDARY_SHARE, Problem
 from fefrac.fracture._uncracked import uncracked_stress
 from fefrac.geometry._body import Body, Ellipse, as_body
 from fefrac.geometry._cracked_mesh import CrackedMesh
@@ -52,7 +52,8 @@ class Setup:
 
     Each property checks what it needs, and raises an InputError that names the study's key.
     `path_error` is what the shape of a traced path adds to the relative error of K, against the
-    size. With `any_modulus`, a study that gives none can still find K under forces.
+    size. With `any_modulus`, a study that gives none can still find K under forces. `is_case` marks
+    the study with one of its load cases alone.
     """
 
     given: Study
@@ -63,6 +64,7 @@ class Setup:
     samples: Samples
     path_error: Callable[[np.ndarray], np.ndarray] | None = None
     any_modulus: bool = False
+    is_case: bool = False
 
     @classmethod
     def of(cls, given: Study, notes: Notes | None = None) -> "Setup":
@@ -192,14 +194,16 @@ class Setup:
         density = (
             self.material.require("density", "a spinning body") if self.study.load.spin else 0.0
         )
+        secondary = self.is_case and self.heating and not self.body.plane_state
         return Problem(
-            self.body,
-            self.elastic,
-            self.study.load,
-            self.stress,
-            self.heating,
-            (float(last),),
-            density,
+            body=self.body,
+            elastic=self.elastic,
+            load=self.study.load,
+            stress=self.stress,
+            heating=self.heating,
+            times=(float(last),),
+            density=density,
+            least_stress=SECONDARY_SHARE * abs(self.stress) if secondary else 0.0,
         )
 
     @cached_property
