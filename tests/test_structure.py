@@ -40,6 +40,9 @@ def own_members():
                 members[package(file)].add(node.name)
             elif isinstance(node, ast.Attribute | ast.Name) and isinstance(node.ctx, ast.Store):
                 members[package(file)].add(getattr(node, "attr", None) or node.id)
+    for file, name in nodes(ast.Name):
+        if isinstance(name.ctx, ast.Store) and file.stem == "_cycle_loop":  # its own globals
+            members[package(file)].add(name.id)
     for file, text in nodes(ast.Constant):  # the fields of compiled records are named in strings
         if file.stem == "_records" and isinstance(text.value, str):
             members[package(file)].update(text.value.split())

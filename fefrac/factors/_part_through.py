@@ -185,7 +185,7 @@ class ShapeTable(ShapeFactor):
 
     @classmethod
     def load(cls, path: StrPath, aspect: float = 1.0) -> "ShapeTable":
-        """Read a table that `save` wrote."""
+        """Read a saved table, or any with a, c, beta and beta_surface at every depth and a/c."""
         wanted = [Column((name,), "fraction") for name in ("beta", "beta_surface")]
         wanted += [Column((name,), "fraction", optional=True) for name in _LOWEST]
         table = read_table(Path(path), [SIZE_COLUMN, Column(("c",), "length"), *wanted])
@@ -193,6 +193,8 @@ class ShapeTable(ShapeFactor):
         values = [table[each.name] for each in wanted if each.name in table.found]
         with in_file(path):
             notes = check_format(table.notes, newest=1)
+            # A table of the user's is a grid in a itself.
+            notes = {"room for a": f"{2 * a.max()} m", "room for c": "1e9 m"} | notes
             with at_key("# room for a, # room for c"):
                 depth, surface = (quantity(notes.pop(f"room for {x}", ""), "length") for x in "ac")
             if min(depth, surface, a.min(), c.min()) <= 0:
@@ -200,7 +202,7 @@ class ShapeTable(ShapeFactor):
             shares, row = _levels(share_of_room(a, c, (depth, surface)))
             aspects, column = _levels(a / c)
             if len(shares) * len(aspects) != len(a):
-                raise InputError("its rows are not a whole grid; save it again from a run")
+                raise InputError("its rows are not a whole grid; give every depth a at every a/c")
             grid = np.full((len(shares), len(aspects), len(values)), np.nan)
             grid[row, column] = np.transpose(values)
             error, source = saved_error(notes), notes.pop("source", Path(path).name)

@@ -8,7 +8,7 @@ from fefrac.factors._factor import Formula, with_errors
 from fefrac.factors._part_through import ShapeFormula
 from fefrac.factors.handbook._solid_cracks import SOLID_CRACKS
 from fefrac.factors.handbook._through_cracks import THROUGH_CRACKS
-from fefrac.geometry._body import Body
+from fefrac.geometry._body import Body, side_of
 
 _BY_TYPE: dict[str, Callable[..., Formula | ShapeFormula]] = {**THROUGH_CRACKS, **SOLID_CRACKS}
 
@@ -17,6 +17,7 @@ def formula_of(
     body: Body, poisson: float, tension: float, bending: float
 ) -> Formula | ShapeFormula:
     """For these shares of the reference stress; an InputError if there is none."""
+    bending *= side_of(body)
     if own := body.handbook(tension, bending):
         if callable(own.error):
             return with_errors(Formula(own.beta, own.source, own.size_range, None), own.error)

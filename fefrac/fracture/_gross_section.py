@@ -8,6 +8,8 @@ from fefrac.geometry._body import Body
 def worst_net_stress(
     body: Body, gross: np.ndarray, a: np.ndarray, c: np.ndarray | None = None
 ) -> np.ndarray:
-    """The yield strength in MPa that it needs, for the `gross` rows of tension and bending."""
+    """The yield strength in MPa that it needs under the rows tension, bending and pressure."""
     a = np.minimum(a, body.largest_size * (1 - 1e-6)) if c is None else a
-    return np.max([body.net_stress(a, pull, bend, c) for pull, bend in gross.T.tolist()], axis=0)
+    return np.max(
+        [body.net_stress(a, pull, bend, press, c) for pull, bend, press in gross.T.tolist()], axis=0
+    )

@@ -68,8 +68,9 @@ def profile_of(case: LoadCase, body: Body | None, notes: Notes) -> np.ndarray:
     return profile
 
 
-def worst_across(profile: np.ndarray, wall: float, sign: float) -> float:
-    """The stress that is furthest in the sense of `sign` within a `wall`; with 0, in either."""
+def extreme_depths(profile: np.ndarray, wall: float) -> list[float]:
+    """The shares of a `wall` at which the stress is highest and lowest."""
     x, stress = profile
-    inside = np.append(stress[(x >= 0) & (x <= wall)], np.interp([0, wall], x, stress))
-    return float(inside[(inside * sign if sign else np.abs(inside)).argmax()])
+    depths = np.append(x[(x > 0) & (x < wall)], [0, wall])
+    values = np.interp(depths, x, stress)
+    return (depths[[values.argmax(), values.argmin()]] / wall).tolist()

@@ -12,10 +12,12 @@ from fefrac.fe._history import SETTLED
 from fefrac.fracture._fracture_result import FractureResult
 from fefrac.fracture._results import distortion_of
 from fefrac.geometry._body import Body
+from fefrac.loading._sequence import equivalent_cycles
 
 LARGEST_DISTORTION = 0.05  # strain or rotation, in rad
 _LARGEST_OPENING = 0.25  # of the crack's size
 _AGREEMENT = 0.05  # of two inelastic values of J
+_ONE_CYCLE = 1.05
 _NOTABLE_SLIDING = 0.1  # K_II/K_I, at which a crack would turn by 11°
 
 
@@ -164,3 +166,28 @@ def reviewed_history(
         )
     spread = math.sqrt(1 + gap) - 1 if compliance == "local" else 0.0
     return replace(point, error=max(point.error or 0, spread))
+
+
+def review_other_tip(
+    points: Sequence[FractureResult], others: Sequence[FractureResult], notes: Notes
+) -> None:
+    """Of a two-sided specimen whose temperature differs between its sides."""
+    for point, other in zip(points, others, strict=True):
+        ours, theirs = peak_K(point), peak_K(other)
+        if theirs > ours + 0.01 * abs(ours) + (other.error or 0) * abs(other.K_I):
+            notes.warn(
+                f"At a = {in_mm(point.a)} the other tip has a higher K than the one reported, "
+                f"{theirs:.4g} MPa√m against {ours:.4g}; mirror the temperature to report it."
+            )
+
+
+def review_swings(point: FractureResult, notes: Notes, name: str = "") -> None:
+    """Warn if a temperature history, which a life takes as one cycle, holds more."""
+    if point.K_history is None:
+        return
+    if (cycles := equivalent_cycles(np.array(point.K_history.K))) > _ONE_CYCLE:
+        notes.warn(
+            f"K swings more than once in the temperature history{name}, which does the damage of "
+            f"about {cycles:.2g} of its largest swing; the life counts that one alone, and may be "
+            "so many times too long. Give one event as the history, and repeat it in [spectrum]."
+        )

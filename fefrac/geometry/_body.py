@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from pydantic import PrivateAttr
 
 from fefrac._quantities import in_mm
 from fefrac._schema import FactorSource, Model
@@ -83,6 +84,8 @@ class Body(Model):
 
     type: str
     factors: FactorSource = "fe"
+
+    _side: int = PrivateAttr(1)  # −1 where it is seen from its other tip
 
     # Its crack
 
@@ -206,14 +209,33 @@ class Body(Model):
     # What is known of it without a mesh
 
     def net_stress(
-        self, a: np.ndarray, tension: float, bending: float, c: np.ndarray | None = None
+        self,
+        a: np.ndarray,
+        tension: float,
+        bending: float,
+        pressure: float = 0.0,
+        c: np.ndarray | None = None,
     ) -> np.ndarray:
-        """The yield strength at which the net section collapses under these gross stresses."""
+        """The yield strength at which the net section collapses under these gross stresses.
+
+        `pressure` is that on the faces of the crack.
+        """
         raise InputError(f"this {self.type} has no gross section; its loads are on its parts")
 
     def handbook(self, tension: float, bending: float) -> Handbook | None:
         """Its formula, for these shares of the reference stress; None if it brings none."""
         return None
+
+
+def from_other_tip(body: Body, turned: bool = True) -> Body:
+    """A two-sided specimen with its bending and its temperature profiles mirrored, if `turned`."""
+    other = body.model_copy()
+    other._side = -1 if turned else 1
+    return other
+
+
+def side_of(body: Body) -> int:
+    return body._side
 
 
 def as_body(geometry: object) -> Body | None:

@@ -50,3 +50,10 @@ def check_gross_load(grips: Grips, kind: str, axial_key: str | None, bending: fl
             raise InputError('clamped ends cannot be bent; set geometry.ends = "free"')
         if bending < 0 and grips.two_sided:
             raise InputError("must be positive here: the tip on the tensile side is reported")
+
+
+def mirrored_points(grips: Grips, points: np.ndarray) -> np.ndarray:
+    """About the neutral axis of a two-sided specimen."""
+    assert grips.bending
+    at_origin, further = grips.bending(np.array([[0.0, 0.0], [1.0, 0.0]]))
+    return np.column_stack([2 * at_origin / (at_origin - further) - points[:, 0], points[:, 1:]])

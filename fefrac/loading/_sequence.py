@@ -154,3 +154,21 @@ def on_ground(sequence: LoadSequence) -> np.ndarray:
 def is_counted_by_default(sequence: LoadSequence) -> bool:
     """Whether the study leaves the way of counting open."""
     return sequence._counted_by_default
+
+
+def equivalent_cycles(history: np.ndarray) -> float:
+    """How many of its largest swing do the damage of a repeating history, under a cubic law."""
+    if not np.ptp(history):
+        return 0.0
+    stack: list[float] = []
+    start, damage = int(history.argmax()), 0.0
+    for value in np.append(np.roll(history, -start), history[start]).tolist():
+        while len(stack) > 1 and (stack[-1] - stack[-2]) * (value - stack[-1]) >= 0:
+            stack.pop()
+        stack.append(value)
+        while len(stack) > 2 and abs(stack[-1] - stack[-2]) >= (
+            swing := abs(stack[-2] - stack[-3])
+        ):
+            damage += swing**3
+            del stack[-3:-1]
+    return damage / float(np.ptp(history)) ** 3

@@ -209,17 +209,14 @@ def test_arrest_on_the_way_and_the_cycle_limit(life, paris):
 
 @pytest.mark.parametrize("way", [{}, {"every_cycle": True}])
 def test_a_steady_K_raises_the_ratio(way):
-
-    from fefrac.study._running import checked
-
     def cycles(spectrum, steady):
         growth = {"initial": 1e-3, "law": WALKER} | way
         tables = {"geometry": {"type": "constant", "beta": 1}, "load": {"tension": 100.0}}
-        setup = checked(fefrac.Study(**tables, material=STEEL, spectrum=spectrum, growth=growth))
-        setup.steady_K = steady
-        return given_for("life", setup, Work(False, None, 1, None)).path().life
+        tables["load_case"] = steady and [{"name": "dead", "steady": True, "load": steady}]
+        study = fefrac.Study(**tables, material=STEEL, spectrum=spectrum, growth=growth)
+        return fefrac.run(study).growth.cycles
 
-    offset = cycles(blocks((0.5, -0.2, 1)), lambda a: 40 * np.sqrt(np.pi * a))
+    offset = cycles(blocks((0.5, -0.2, 1)), {"tension": 40.0})
     assert offset == pytest.approx(cycles(blocks((0.9, 0.2, 1)), None), rel=1e-4)
 
 

@@ -1,3 +1,4 @@
+from fefrac.factors import DrivingForce
 import math
 from dataclasses import replace
 
@@ -67,7 +68,7 @@ def test_a_table_of_shapes_grows_as_its_formula_does(paris):
     table = ShapeTable(
         shares, aspects, np.moveaxis(formula.betas(a, a / aspects), 0, -1), (0.01, 0.1)
     )
-    tabled = replace(problem, crack=replace(problem.crack, factor=table))
+    tabled = replace(problem, crack=replace(problem.crack, force=DrivingForce.of(table, 100)))
     assert tabled.path().life == pytest.approx(problem.path().life, rel=2e-3)
 
 

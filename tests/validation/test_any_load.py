@@ -292,6 +292,8 @@ def test_in_tmf_a_case_adds_its_K_over_E():
     rising = np.linspace(0, 1, 999)  # the strain follows a cosine, and the points straight lines
     both = np.ptp(-0.002 * np.cos(np.pi * rising) + 0.001 * (1 - rising))
     assert life(0.004, [against]) == pytest.approx(exact(both), rel=1e-3)
+    with pytest.raises(InputError, match="must rise and fall once"):
+        life(0.004, [stress | {"spectrum": {"points": [1, -1] * 30}}])
     assert life(0.004, [stress | {"steady": True}]) == pytest.approx(exact(0.004), rel=1e-3)
 
 
@@ -311,3 +313,107 @@ def test_a_thermal_stress_follows_a_surface_crack_through_the_wall(agrees):
     assert ours.stop == "final-size" and ours.breakthrough
     agrees("Life of a cooled surface crack", ours.cycles, theirs.cycles, 0.05)
     assert ours.history.K_max[-1] == pytest.approx(theirs.history.K_max[-1], rel=0.005)
+
+
+@pytest.mark.parametrize("factors", ["fe", "handbook"])
+def test_a_life_follows_the_worse_tip_of_two(factors):
+    """Bending that is reversed is the mirror image of bending that is not."""
+    strip = {"type": "centre-crack", "width": 0.05, "length": 0.2, "thickness": 0.002}
+    tables = {"material": STEEL, "spectrum": {"points": [0, 1]}}
+    tables |= {"table": {"tolerance": 0.01}} if factors == "fe" else {}
+    straight, turned = (
+        run(
+            strip | {"factors": factors},
+            [{"name": "bent", "load": {"bending": 200.0}, "spectrum": {"points": [0, sign]}}],
+            **tables,
+        )
+        for sign in (1, -1)
+    )
+    assert turned.growth.cycles == pytest.approx(straight.growth.cycles, rel=0.003)
+    assert "other tip" in turned.warnings[0] and not straight.warnings
+
+
+def test_either_edge_may_be_the_cooled_one():
+    strip = {"type": "double-edge-crack", "width": 0.05, "length": 0.2, "thickness": 0.002}
+    tables = {"material": STEEL | {"expansion": 1e-5}, "load": {"tension": 10.0}}
+    tables |= {"fracture": {"sizes": [0.003], "tolerance": 0.03}}
+    front, back = (
+        run(
+            strip,
+            None,
+            {"initial": 0.003, "final": 0.0035},
+            temperature={"reference": 100.0, "across_width": profile},
+            **tables,
+        )
+        for profile in (
+            [[0, 20.0], [0.01, 100.0], [0.05, 100.0]],
+            [[0, 100.0], [0.04, 100.0], [0.05, 20.0]],
+        )
+    )
+    assert back.growth.cycles == pytest.approx(front.growth.cycles, rel=0.01)
+    assert sum("other tip" in each for each in back.warnings) == 2 and not front.warnings
+
+
+@pytest.mark.parametrize(
+    ("load", "case", "spectrum", "worst"),
+    [
+        (
+            {"tension": 100.0},
+            {"load": {"bending": -50.0}, "spectrum": {"ratio": 0}},
+            {"ratio": 0},
+            150,
+        ),
+        ({"bending": -50.0}, {"load": {"tension": 100.0}}, {"ratio": 0}, 150),
+        (
+            {"bending": 60.0},
+            {"load": {"tension": 100.0}, "steady": True},
+            {"blocks": [{"max": 0.3, "min": -1}]},
+            160,
+        ),
+    ],
+)
+def test_after_breakthrough_the_worse_face_counts(load, case, spectrum, worst):
+    plate, growth = PLATE | {"factors": "handbook"}, {"final": 0.03}
+    found = run(plate, [{"name": "case"} | case], growth, load=load, spectrum=spectrum).growth
+    secant = math.sqrt(math.pi * 0.03 / math.cos(math.pi * 0.03 / 0.3))
+    assert found.history.K_max[-1] == pytest.approx(worst * secant, rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("body", "a", "needed"),
+    [
+        (
+            {"type": "centre-crack", "width": 1.0, "length": 4.0, "thickness": 0.1},
+            0.2,
+            (80 + 50 * 0.4) / 0.6,
+        ),
+        ({"type": "penny-crack", "diameter": 1.0, "length": 4.0}, 0.25, (80 + 50 / 4) / 0.75),
+        # A hinge in the ligament b = 0.7 under N = 95 and M = 19.5 about its middle.
+        (
+            {"type": "edge-crack", "width": 1.0, "length": 4.0, "thickness": 0.1},
+            0.3,
+            (39 + math.hypot(39, 66.5)) / 0.49,
+        ),
+    ],
+)
+def test_a_pressure_in_the_crack_loads_the_net_section(body, a, needed):
+    geometry = fefrac.Study(geometry=body, fracture={"sizes": [a]}).geometry
+    assert geometry.net_stress(np.array([a]), 80, 0, 50) == pytest.approx(needed, rel=1e-3)
+
+
+def test_a_case_alone_may_cycle_and_says_what_its_reference_does():
+    case = {"name": "case", "load": {"tension": 1.0, "reference_stress": 50.0}}
+    case["spectrum"] = {"points": [0, 1]}
+    result = run({"type": "constant", "beta": 1.0}, [case], spectrum={"points": [1, 1]})
+    rate = lambda a: walker(*np.multiply([150, 100], math.sqrt(math.pi * a)))  # noqa: E731
+    assert result.growth.cycles == pytest.approx(quad(lambda a: 1 / rate(a), 2e-3, 1e-2)[0], 2e-3)
+    assert any(each.startswith("load_case[].load.tension is not") for each in result.assumptions)
+
+
+def test_a_part_through_table_of_the_user_s():
+    rows = [f"{a},{a / aspect},0.7,0.7" for a in (1, 3, 8) for aspect in (0.5, 1.0, 1.5)]
+    Path("ends.csv").write_text("\n".join(["a [mm],c [mm],beta,beta_surface", *rows]))
+    growth = {"final": 6e-3, "surface_factor": False}
+    found = run(PLATE | {"aspect": 1.0, "factors": "ends.csv"}, None, growth).growth
+    exact = quad(lambda a: 1 / walker(70 * math.sqrt(math.pi * a), 0), 2e-3, 6e-3)[0]
+    assert found.cycles == pytest.approx(exact, rel=0.003)

@@ -183,3 +183,20 @@ def test_both_ends_of_a_surface_crack_see_their_own_peak():
     (point,) = result.fracture
     assert point.K_history.surface_highest > 1.03 * point.K_surface
     assert "at the surface is higher at another time" in result.warnings[0]
+
+
+def test_a_history_of_several_shocks_is_warned_of():
+    def warnings(shocks):
+        steps = [{"time": float(t), "uniform": 300.0 - 50 * (t % 2)} for t in range(2 * shocks + 1)]
+        tables = {"load": {"strain": 0.0}, "spectrum": {"ratio": 0}, "table": {"tolerance": 0.1}}
+        law = {"type": "paris", "C": 1e-11, "n": 3, "rate_unit": "m", "K_unit": "MPa√m"}
+        study = fefrac.Study(
+            geometry={"type": "edge-crack", "width": 0.02, "length": 0.06, "thickness": 0.002},
+            material={"modulus": 2e5, "poisson": 0.3, "expansion": 1e-5},
+            temperature={"reference": 300.0, "history": steps},
+            growth={"initial": 2e-3, "final": 2.2e-3, "law": law},
+            **tables,
+        )
+        return fefrac.run(study, workers=1).warnings
+
+    assert warnings(1) == () and "about 4 of its largest swing" in warnings(4)[0]

@@ -60,7 +60,12 @@ def power_law_crack(problem: Problem, a: float, n: float, tolerance: float) -> P
         limit = _stress_round_tip(problem, a)
     else:
         limit = share * float(
-            body.net_stress(np.array([a]), gross_tension(grips, load), load.bending or 0.0)[0]
+            body.net_stress(
+                np.array([a]),
+                gross_tension(grips, load),
+                load.bending or 0.0,
+                load.crack_pressure or 0.0,
+            )[0]
         )
     law = RambergOsgood(stress=limit, alpha=_PLASTIC_OVER_ELASTIC, n=n)
     behaviour = Behaviour(_PLASTIC_OVER_ELASTIC * limit / _PLASTIC_STRAIN, 0.49, deformation=law)

@@ -106,13 +106,18 @@ class PartThrough(Gripped):
         return np.pi / 2 / self._free_ends * a * c
 
     def net_stress(
-        self, a: np.ndarray, tension: float, bending: float, c: np.ndarray | None = None
+        self,
+        a: np.ndarray,
+        tension: float,
+        bending: float,
+        pressure: float = 0.0,
+        c: np.ndarray | None = None,
     ) -> np.ndarray:
         """The limit load of a rectangle, (N/N₀)² + M/M₀ = 1, with both reduced as the area is."""
-        hinge = abs(bending) / 1.5
-        gross = (hinge + math.hypot(hinge, 2 * tension)) / 2
+        area, hinge = self.width * self.thickness, abs(bending) / 1.5
         lost = self._crack_area(a, a / self.aspect if c is None else c)
-        return gross / (1 - lost / (self.width * self.thickness))
+        pull = tension + pressure * (lost - self._crack_area(0 * a, 0 * a)) / area
+        return (hinge + np.hypot(hinge, 2 * pull)) / 2 / (1 - lost / area)
 
 
 class _InPlate(PartThrough):
@@ -274,7 +279,7 @@ class _AtHole(_AtBore):
         return self.width / 2
 
     def _bending_shape(self, points: np.ndarray) -> np.ndarray:
-        return 2 * points[..., 0] / self.width
+        return self._side * 2 * points[..., 0] / self.width
 
     def _planes(self, points: np.ndarray) -> dict[str, np.ndarray]:
         return super()._planes(points) | {"mirror-x": points[:, 0] == 0}
@@ -288,7 +293,9 @@ class _AtHole(_AtBore):
 
     def through(self) -> Plate:
         kind = HoleCrack if self.cracks == 1 else DoubleHoleCrack
-        return kind(**self.model_dump(exclude={"type", "aspect", "cracks"}))
+        plate = kind(**self.model_dump(exclude={"type", "aspect", "cracks"}))
+        plate._side = self._side
+        return plate
 
 
 class HoleSurfaceCrack(_AtHole):

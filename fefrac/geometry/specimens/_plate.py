@@ -13,7 +13,7 @@ from fefrac.errors import InputError
 from fefrac.geometry._body import Body, Meshing
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.geometry._grips import Grips
-from fefrac.geometry._section import Curve, Point, Section
+from fefrac.geometry._section import CRACKS, Curve, Point, Section
 from fefrac.geometry.meshing._plane_mesher import mesh_section, sector_count
 from fefrac.geometry.meshing._sweeping import through_thickness
 from fefrac.geometry.outlines import _drafting as draft
@@ -90,31 +90,34 @@ class Plate(Body):
         return points[..., 0] - (self._section(a, False).tips[0].point[0] - a)
 
     def net_stress(
-        self, a: np.ndarray, tension: float, bending: float, c: np.ndarray | None = None
+        self,
+        a: np.ndarray,
+        tension: float,
+        bending: float,
+        pressure: float = 0.0,
+        c: np.ndarray | None = None,
     ) -> np.ndarray:
         """The plane-stress limit load: the worst of pure extension and of a hinge at any x = h.
 
         σ = |M − N h| / ∫ |x − h| dx over the ligaments, with M about x = 0, per unit thickness.
         """
-        grips, (ends, slopes, pull, turn) = self.grips, _statics(self)
-        ligaments = [
-            [end + slope * a for end, slope in zip(*each, strict=True)]
-            for each in zip(ends, slopes, strict=True)
-        ]
-        force = tension * grips.area / self.thickness
-        extension = abs(force * pull) / np.sum([high - low for low, high in ligaments], axis=0)
+        grips, (pull, turn) = self.grips, _resultants(self)
+        ligaments, cracks = (_stretches(self, names, a) for names in (("ligament",), CRACKS))
+        applied = tension * grips.area / self.thickness
+        force = applied * pull + pressure * sum(high - low for low, high in cracks)
+        extension = np.abs(force) / sum(high - low for low, high in ligaments)
         if grips.clamped:
             return extension
-        moment = force * turn
+        moment = applied * turn + pressure * sum(high**2 - low**2 for low, high in cracks) / 2
         if bending and grips.bending:
             slope = np.diff(grips.bending(np.array([[0.0, 0.0], [self.width, 0.0]])))[0]
-            moment += bending * slope * self.width**2 / 12
+            moment = moment + bending * slope * self.width**2 / 12
         hinges = np.vstack([np.linspace(low, high, 65) for low, high in ligaments])
         resistance = sum(
             ((high - hinges) * abs(high - hinges) - (low - hinges) * abs(low - hinges)) / 2
             for low, high in ligaments
         )
-        rotation = np.abs(moment - force * pull * hinges) / resistance
+        rotation = np.abs(moment - force * hinges) / resistance
         return np.maximum(extension, rotation.max(axis=0))
 
 
@@ -146,17 +149,30 @@ def _drawn(corners: list[Corner], grips: Grips | None = None, kind: str = "") ->
 
 
 @lru_cache(maxsize=64)
-def _statics(plate: Plate) -> tuple[np.ndarray, np.ndarray, float, float]:
-    """The ligaments' ends in x at a = 0, and their slopes in a; N and M under a unit force."""
+def _ends(plate: Plate, names: tuple[str, ...]) -> tuple[np.ndarray, np.ndarray]:
+    """The ends in x of the edges with these names at a = 0, and their slopes in a."""
     sizes, ends = plate.size_limit * np.array([0.25, 0.5]), []
     for a in sizes.tolist():
-        whole = plate._section(a, bent=True)
-        lines = [curve for curve in whole.outer if curve.name == "ligament"]
+        lines = [curve for curve in plate._section(a, bent=True).outer if curve.name in names]
         ends.append(np.sort([(line.start[0], line.end[0]) for line in lines]))
-    slopes, pull, turn = (ends[1] - ends[0]) / np.ptp(sizes), 0.0, 0.0
+    slopes = (ends[1] - ends[0]) / np.ptp(sizes)
+    return ends[0] - slopes * sizes[0], slopes
+
+
+def _stretches(plate: Plate, names: tuple[str, ...], a: np.ndarray) -> list[list[np.ndarray]]:
+    return [
+        [end + slope * a for end, slope in zip(*each, strict=True)]
+        for each in zip(*_ends(plate, names), strict=True)
+    ]
+
+
+@lru_cache(maxsize=64)
+def _resultants(plate: Plate) -> tuple[float, float]:
+    """N and M of its grips under a unit force."""
+    whole, pull, turn = plate._section(plate.size_limit / 2, bent=True), 0.0, 0.0
     for name, (across, along) in plate.grips.forces.items():
         loaded = [curve for curve in whole.curves if curve.name == name]
         middles = [curve.at(np.array([0.5]))[0] for curve in loaded]
         x, y = np.average(middles, axis=0, weights=[curve.length for curve in loaded])
         pull, turn = pull + along, turn + x * along - y * across
-    return ends[0] - slopes * sizes[0], slopes, pull, turn
+    return pull, turn

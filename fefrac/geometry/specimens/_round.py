@@ -121,17 +121,23 @@ class Tube(_Round):
         return swept_mesh(plane, np.append(half, math.pi - half[-2::-1]), place)
 
     def net_stress(
-        self, a: np.ndarray, tension: float, bending: float, c: np.ndarray | None = None
+        self,
+        a: np.ndarray,
+        tension: float,
+        bending: float,
+        pressure: float = 0.0,
+        c: np.ndarray | None = None,
     ) -> np.ndarray:
         """The thin-wall limit load: the worst hinge along a chord at the angle ψ from the crack."""
         crack = a / self._radius
         if self.ends == "clamped":
-            return abs(tension) / (1 - crack / math.pi)
+            return np.abs(tension + pressure * crack / math.pi) / (1 - crack / math.pi)
         hinge = np.linspace(crack, math.pi, 129)
         lever = np.cos(hinge)
         resistance = 2 * np.sin(hinge) - np.sin(crack) + lever * (math.pi + crack - 2 * hinge)
         moment = bending * self._radius / self.outer_diameter
-        return (math.pi * np.abs(moment - tension * lever) / resistance).max(axis=0)
+        work = math.pi * (moment - tension * lever) + pressure * (np.sin(crack) - crack * lever)
+        return (np.abs(work) / resistance).max(axis=0)
 
 
 class PennyCrack(_Round):
@@ -177,6 +183,12 @@ class PennyCrack(_Round):
         return swept_mesh(plane, angles, place, ("mirror-x", "mirror-z"), axis="axis")
 
     def net_stress(
-        self, a: np.ndarray, tension: float, bending: float, c: np.ndarray | None = None
+        self,
+        a: np.ndarray,
+        tension: float,
+        bending: float,
+        pressure: float = 0.0,
+        c: np.ndarray | None = None,
     ) -> np.ndarray:
-        return abs(tension) / (1 - (a / self.size_limit) ** 2)
+        cracked = (a / self.size_limit) ** 2
+        return np.abs(tension + pressure * cracked) / (1 - cracked)

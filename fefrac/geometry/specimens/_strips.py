@@ -85,7 +85,7 @@ class _EdgeCracked(Strip):
         return self.width / self._cracks
 
     def _bending_shape(self, points: np.ndarray) -> np.ndarray:
-        return 1 - 2 * points[..., 0] / self.width
+        return self._side * (1 - 2 * points[..., 0] / self.width)
 
     def _section(self, a: float, bent: bool) -> Section:
         right = "mirror-x" if self._cracks == 2 else "free"
@@ -101,7 +101,7 @@ class _CentreCracked(Strip):
         return self.width / 2
 
     def _bending_shape(self, points: np.ndarray) -> np.ndarray:
-        return 2 * points[..., 0] / self.width
+        return self._side * 2 * points[..., 0] / self.width
 
     def _section(self, a: float, bent: bool) -> Section:
         section = strip_section(a, self._radius, self._span, self.length / 2, "mirror-x", "free")

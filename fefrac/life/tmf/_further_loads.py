@@ -9,6 +9,7 @@ from fefrac._curves import Curve, evaluate
 from fefrac.errors import InputError
 from fefrac.factors import DrivingForce, GeometryFactor
 from fefrac.loading._in_step import Instants
+from fefrac.loading._sequence import equivalent_cycles
 from fefrac.loading._strain_cycle import StrainPath
 
 
@@ -21,8 +22,15 @@ class FurtherLoad:
     instants: Instants | None
 
     def __post_init__(self) -> None:
-        if self.instants and self.instants.cycles is not None and len(self.instants.cycles) > 1:
-            raise InputError("must be one cycle beside a strain cycle; give a ratio or points")
+        if self.instants is None:
+            return
+        multiples, counts = self.instants.multiples, self.instants.cycles
+        several = counts is not None and np.nan_to_num(counts, nan=1).tolist() != [1]
+        if several or equivalent_cycles(multiples) > 1.001:
+            raise InputError(
+                "must rise and fall once, as [tmf] follows one rise in each cycle; give faster "
+                "cycles as a [[mission]] entry of their own"
+            )
 
     def K(self, path: StrainPath, a: np.ndarray) -> np.ndarray:
         """(size, time). A temperature history is highest when the strain is."""

@@ -14,6 +14,7 @@ from fefrac.life.tmf._laws import families_of
 from fefrac.life.tmf._parameters import PARAMETERS, CyclicMaterial, Rise, rise_of
 from fefrac.life.tmf._response import settled_stress
 from fefrac.life.tmf._superposition import accrued, blend
+from fefrac.loading._sequence import equivalent_cycles
 from fefrac.loading._strain_cycle import StrainPath
 from fefrac.materials._material import ROUNDING
 
@@ -89,6 +90,12 @@ class Predictor:
 
     def review(self, path: StrainPath) -> None:
         """Say where the cycles lie beyond the laws, or between their strain ranges."""
+        if (cycles := max(map(equivalent_cycles, path.strain))) > 1.05:
+            self.notes.warn(
+                f"The strain swings more than once in a cycle, which does the damage of about "
+                f"{cycles:.2g} of its largest swing; only that one is counted. Give the others as "
+                "[[mission]] entries."
+            )
         if not any(law.temperature for law in self.laws):
             return  # Tomkins's models predict the rate themselves
         spans, T = np.ptp(path.strain, axis=1), path.temperature

@@ -1,17 +1,18 @@
 """The through crack that a part-through crack becomes, and the loads that it then has."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from fefrac._notes import Notes
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
 from fefrac.factors._driving_force import DrivingForce, spanning
 from fefrac.factors._part_through import ShapeFactor
-from fefrac.fracture._profiles import worst_across
+from fefrac.fracture._profiles import extreme_depths
 from fefrac.fracture._uncracked import wall_stress
 from fefrac.geometry._body import Body
 from fefrac.life.growth._crack import Crack
@@ -24,16 +25,6 @@ from fefrac.study.inputs._setup import Setup
 from fefrac.study.inputs._tables import own_factor
 
 _LEAST_SHARE = 0.5  # of the room: a factor that ends sooner has run out, not broken through
-
-
-def _flattened(own: Setup, sign: float) -> Load:
-    """The load with its bending as tension, in the sense `sign`."""
-    load = own.study.load
-    if not load.bending:
-        return load
-    own.notes.assume("After breakthrough, the bending stress is assumed to act as tension.")
-    tension = own.tension + float(np.copysign(load.bending, sign))
-    return load.model_copy(update={"tension": tension, "force": None, "bending": None})
 
 
 def _plate_setup(setup: Setup, plate: Body, **changes: Any) -> Setup:
@@ -62,83 +53,144 @@ def _wall_stress(own: Setup, work: Work) -> tuple[float, float]:
     return work.map("Stress in the wall", wall_stress, [(replace(own.problem, load=held),)])[0]
 
 
-def _through_wall(setup: Setup, plate: Body, work: Work) -> tuple[Setup, list[Acting]]:
-    """What varies across the wall acts on the through crack as its worst value, uniformly."""
+@dataclass(frozen=True, eq=False)
+class _ThroughWall:
+    """A plate's through crack, on which the stresses at one depth of the wall act uniformly."""
+
+    setup: Setup
+    plate: Body
+    work: Work
+
+    @cached_property
+    def through(self) -> Setup:
+        load = self.setup.study.load
+        return self._under(
+            load.model_copy(update={"reference_stress": self.setup.stress, "bending": None}), None
+        )
+
+    def _under(self, load: Load, notes: Notes | None) -> Setup:
+        given = self.setup.material.given_temperature
+        uniform = None if given is None else Temperature(uniform=given)
+        by_formula = not (load.displacement_controlled or load.crack_pressure)
+        body = self.plate if by_formula else self.plate.model_copy(update={"factors": "fe"})
+        one = _plate_setup(self.setup, body, load=load, temperature=uniform, load_case=None)
+        return replace(one, notes=notes) if notes else one
+
+    def _force(self, **load: float) -> DrivingForce:
+        one = self._under(Load(**load), self.through.notes)
+        return DrivingForce.of(own_factor(one, self.work), one.stress)
+
+    @cached_property
+    def _pulled(self) -> DrivingForce:
+        return self._force(tension=1.0)
+
+    @cached_property
+    def _pressed(self) -> DrivingForce:
+        """That of 1 MPa of a stress that the body makes itself."""
+        if self.setup.study.load.displacement_controlled:
+            return self._force(strain=0.0, crack_pressure=1.0)
+        return self._pulled
+
+    def _of(self, own: Setup, depth: float) -> tuple[DrivingForce, Setup | None]:
+        """One load, with its bending as the tension that it gives at this share of the wall."""
+        load, thermal = own.study.load, _wall_stress(own, self.work)
+        force = spanning(self._pressed, *thermal) if any(thermal) else DrivingForce()
+        if load.displacement_controlled:
+            keys = load.model_dump(
+                include={"strain", "displacement", "crack_pressure"}, exclude_none=True
+            )
+            return force + self._force(**keys) if any(keys.values()) else force, None
+        tension, pressure = (
+            own.tension + (load.bending or 0.0) * (1 - 2 * depth),
+            load.crack_pressure,
+        )
+        force += self._pulled * (tension + (pressure or 0.0))
+        primary = Load(tension=tension, crack_pressure=pressure, reference_stress=1.0)
+        return force, self._under(primary, self.through.notes)
+
+    def depths(self) -> list[float]:
+        """Shares of the wall at which the loads may be at their worst."""
+        assert self.setup.ellipse
+        cases, depths = cases_of(self.setup), {0.0}
+        loads = [self.setup.study.load, *(each.case.load for each in cases)]
+        if any(load and load.bending for load in loads):
+            depths.add(1.0)
+        for each in cases:
+            if isinstance(each, ProfileCase):
+                depths |= {1.0, *extreme_depths(each.profile, self.setup.ellipse.wall)}
+        if len(depths) > 1 or self.setup.heating or any(each.case.temperature for each in cases):
+            self.setup.notes.assume(
+                "After breakthrough, the stresses at the worst depth of the wall, bending too, are "
+                "assumed to act through all of it."
+            )
+        return sorted(depths)
+
+    def loads(self, depth: float) -> Loads:
+        assert self.setup.ellipse
+        loads: list[Acting] = [(None, *self._of(self.setup, depth))]
+        for each in cases_of(self.setup):
+            if isinstance(each, ProfileCase):
+                stress = np.interp(depth * self.setup.ellipse.wall, *each.profile)
+                loads.append((each.case, self._pressed * stress, None))
+            else:
+                loads.append((each.case, *self._of(each.own, depth)))
+        return combined(self.through, loads, multiples_of(self.setup), self.work)
+
+
+def _choices(setup: Setup, plate: Body, work: Work) -> list[Loads]:
+    """The loads that the through crack may have; the worst of them counts."""
     assert setup.ellipse
-    given, own = setup.material.given_temperature, setup.study.load
-    uniform = None if given is None else Temperature(uniform=given)
+    if setup.ellipse.wall:
+        wall = _ThroughWall(setup, plate, work)
+        through, found = wall.through, [wall.loads(depth) for depth in wall.depths()]
+    else:
+        through, loads = _beside_bore(setup, plate, work)
+        found = [combined(through, loads, multiples_of(setup), work)]
+    for warning in through.notes.warnings:
+        setup.notes.warn(f"After breakthrough: {warning}")
+    return found
 
-    def alone(load: Load) -> tuple[DrivingForce, Setup | None]:
-        if not any(value for key, value in load if key != "reference_stress"):
-            return DrivingForce(), None
-        plain = load.model_copy(update={"reference_stress": None})
-        formula = not (load.displacement_controlled or load.crack_pressure)
-        body = plate if formula else plate.model_copy(update={"factors": "fe"})
-        one = replace(
-            _plate_setup(setup, body, load=plain, temperature=uniform, load_case=None),
-            notes=through.notes,
-        )
-        return DrivingForce.of(own_factor(one, work), one.stress), one
 
-    def even(highest: float, lowest: float) -> DrivingForce:
-        if not (highest or lowest):
-            return DrivingForce()
-        setup.notes.assume(
-            "After breakthrough, a residual or thermal stress is assumed to act through the whole "
-            "wall at the worst value that it has across it."
-        )
-        unit = (
-            Load(strain=0.0, crack_pressure=1.0)
-            if own.displacement_controlled
-            else Load(tension=1.0)
-        )
-        return spanning(alone(unit)[0], highest, lowest)
-
-    reference = own.model_copy(update={"reference_stress": setup.stress, "bending": None})
-    through = _plate_setup(setup, plate, load=reference, temperature=uniform)
-    force, one = alone(_flattened(setup, setup.stress))
-    loads: list[Acting] = [(None, force + even(*_wall_stress(setup, work)), one)]
-    for each in cases_of(setup):
-        case = each.case
-        sign = 1.0 if case.steady else setup.stress
-        if isinstance(each, ProfileCase):
-            worst = worst_across(each.profile, setup.ellipse.wall, 0.0 if case.spectrum else sign)
-            loads.append((case, even(worst, worst), None))
-            continue
-        sign = (each.own.study.load.bending or 0.0) if case.spectrum else sign
-        force, one = alone(_flattened(each.own, sign))
-        loads.append((case, force + even(*_wall_stress(each.own, work)), one))
-    return through, loads
+def _under(crack: Crack, loads: Loads, plate: Body, gain: float) -> Crack:
+    law = crack.law
+    if gain != 1 and law.ends.Kc == crack.toughness:
+        law = law.model_copy(update={"Kc": gain * crack.toughness})
+    return replace(
+        crack,
+        force=loads.cyclic * crack.load_factor,
+        steady=loads.steady,
+        net_section=loads.net_section,
+        steady_net_section=loads.steady_net_section,
+        law=law,
+        toughness=min(gain * crack.toughness, law.ends.Kc),
+        through=None,
+        width=plate.grips.open_width if plate.grips else None,
+    )
 
 
 def breakthrough(
-    setup: Setup, work: Work, gain: float
+    setup: Setup, work: Work, gain: float, life_of: Callable[[Crack, float], float]
 ) -> Callable[[Crack, float, float], tuple[Crack, float] | None] | None:
-    """`Crack.through` for the study's body. The toughness then rises by the factor `gain`."""
+    """`Crack.through` for the study's body. The toughness then rises by the factor `gain`.
+
+    Of several sets of loads, the first crack to break through picks that of the least `life_of`.
+    """
     ellipse, plate = setup.ellipse, setup.body and setup.body.through()
     if not (ellipse and plate):
         return None
     if plate.factors not in ("fe", "handbook"):
         plate = plate.model_copy(update={"factors": "handbook"})
-
-    @cache
-    def derived() -> Loads:
-        through, loads = (_through_wall if ellipse.wall else _beside_bore)(setup, plate, work)
-        found = combined(through, loads, multiples_of(setup), work)
-        for warning in through.notes.warnings:
-            setup.notes.warn(f"After breakthrough: {warning}")
-        return found
+    choices: list[Loads] = []
 
     def through_crack(crack: Crack, a: float, c: float) -> tuple[Crack, float] | None:
         assert isinstance(crack.factor, ShapeFactor)
-        if not crack.factor.margin(a, c) < 0 < crack.factor.margin(0.9 * a, 0.9 * c):
-            return None
-        if max(a / ellipse.room[0], c / ellipse.room[1]) < _LEAST_SHARE:
+        too_large = crack.factor.margin(a, c) < 0 < crack.factor.margin(0.9 * a, 0.9 * c)
+        if not too_large or max(a / ellipse.room[0], c / ellipse.room[1]) < _LEAST_SHARE:
             return None
         size = c if ellipse.wall else a
         try:
-            loads = derived()
-            (loads.cyclic + loads.steady).K(size)
+            choices[:] = choices or _choices(setup, plate, work)
+            (choices[0].cyclic + choices[0].steady).K(size)
         except InputError as error:
             setup.notes.warn(
                 f"A through crack of {in_mm(size)} cannot be followed: {error.problem}."
@@ -148,20 +200,10 @@ def breakthrough(
             "The crack is assumed to break through at once when it outgrows its geometry factor; "
             "the cycles that the last of the ligament would take are not counted."
         )
-        law = crack.law
-        if gain != 1 and law.ends.Kc == crack.toughness:
-            law = law.model_copy(update={"Kc": gain * crack.toughness})
-        assert plate.grips
-        return replace(
-            crack,
-            force=loads.cyclic * crack.load_factor,
-            steady=loads.steady,
-            net_section=loads.net_section,
-            steady_net_section=loads.steady_net_section,
-            law=law,
-            toughness=min(gain * crack.toughness, law.ends.Kc),
-            through=None,
-            width=plate.grips.open_width,
-        ), size
+        if len(choices) > 1:
+            choices[:] = [
+                min(choices, key=lambda each: life_of(_under(crack, each, plate, gain), size))
+            ]
+        return _under(crack, choices[0], plate, gain), size
 
     return through_crack

@@ -18,7 +18,7 @@ from fefrac.factors._weights import WeightFunction, one_term_weights
 from fefrac.fracture._face_loads import FaceLoaded, face_loaded_K
 from fefrac.fracture._fracture_result import CaseK
 from fefrac.fracture._profiles import profile_of
-from fefrac.fracture._reviews import review_times
+from fefrac.fracture._reviews import review_swings, review_times
 from fefrac.fracture._tabulation import force_of
 from fefrac.fracture._weight_function import derive_weights
 from fefrac.loading import Load, LoadCase, Temperature
@@ -32,6 +32,7 @@ from fefrac.study.inputs._tables import (
     check_table,
     derived_table,
     own_factor,
+    solve_sizes,
 )
 
 _FINEST = 2e-3  # the tightest tolerance that is asked of a weight function
@@ -165,6 +166,10 @@ class SolvedCase:
 
     def force(self, work: Work) -> DrivingForce:
         factor = own_factor(self.own, work, f'Table "{self.case.name}"')
+        growth = self.own.study.growth
+        if growth and self.own.uses_fe and self.own.problem.varies and not self.case.steady:
+            (first,) = solve_sizes(self.own, (growth.initial,), work)
+            review_swings(first, self.own.notes, f' of "{self.case.name}"')
         if self.own.uses_fe:
             return force_of(self.own.problem, factor)
         return DrivingForce.of(factor, self.own.stress)

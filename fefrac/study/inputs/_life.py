@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import replace
+from functools import partial
+from typing import Literal
 
 from fefrac._places import at_key
 from fefrac.errors import InputError
@@ -14,7 +16,7 @@ from fefrac.study.execution._work import Work
 from fefrac.study.inputs._breakthrough import breakthrough
 from fefrac.study.inputs._loads import Loads, lead_instants
 from fefrac.study.inputs._setup import Setup
-from fefrac.study.inputs._spectra import sequence_of
+from fefrac.study.inputs._spectra import check_spectrum, sequence_of
 from fefrac.study.inputs._toughness import thickness_gain
 
 
@@ -54,6 +56,22 @@ def resolved(
     return growth, law, min(toughness or math.inf, law.ends.Kc)
 
 
+def _in_step(setup: Setup) -> Literal["blocks", "history"] | None:
+    if not setup.has_own_spectra:
+        return None
+    return "history" if lead_instants(setup).cycles is None else "blocks"
+
+
+def plain_life(setup: Setup, crack: Crack, start: float | None = None) -> float:
+    """With no interaction, to choose the worse of two cracks; from `start`, to failure."""
+    growth, spectrum = setup.study.growth, setup.study.spectrum
+    assert growth and spectrum
+    changes = {"max_cycles": None} | ({"initial": start, "final": None} if start else {})
+    growth, sequence = growth.model_copy(update=changes), check_spectrum(setup, spectrum)
+    problem = LifeProblem(crack, sequence, growth, in_step=_in_step(setup))
+    return problem.without_interaction().path().life
+
+
 def crack_of(
     setup: Setup, loads: Loads, growth: Growth, work: Work, toughness: float | None = None
 ) -> tuple[Crack, Growth]:
@@ -67,7 +85,9 @@ def crack_of(
         net_section=loads.net_section,
         steady=loads.steady,
         steady_net_section=loads.steady_net_section,
-        through=breakthrough(setup, work, thickness_gain(setup, growth)),
+        through=breakthrough(
+            setup, work, thickness_gain(setup, growth), partial(plain_life, setup)
+        ),
         width=grips.open_width if grips else None,
         depth=setup.ellipse.wall if setup.ellipse else 0.0,
     )
@@ -79,7 +99,4 @@ def life_problem(setup: Setup, loads: Loads, work: Work) -> LifeProblem:
     crack, growth = crack_of(setup, loads, setup.study.growth, work)
     with at_key("spectrum"):
         sequence = sequence_of(setup, setup.study.spectrum, (crack, growth))
-    problem = LifeProblem(crack, sequence, growth, work.progress)
-    if not setup.has_own_spectra:
-        return problem
-    return replace(problem, in_step="history" if lead_instants(setup).cycles is None else "blocks")
+    return LifeProblem(crack, sequence, growth, work.progress, _in_step(setup))

@@ -12,6 +12,7 @@ from fefrac.factors._driving_force import DrivingForce, outer_instants
 from fefrac.factors._factor import GeometryFactor
 from fefrac.fracture._gross_section import worst_net_stress
 from fefrac.fracture._net_section import net_stress_of
+from fefrac.geometry._body import side_of
 from fefrac.loading import LoadCase
 from fefrac.loading._in_step import Instants, in_step_with, instants_of
 from fefrac.study.execution._work import Work
@@ -28,7 +29,8 @@ class Loads:
     """Each force, with the net-section stress over the yield strength under it.
 
     With a spectrum for each load, the `cyclic` force has the instants of one pass.
-    `each` lists the load cases and their forces.
+    `each` lists the load cases and their forces. With `other_tip` they are those at the
+    far tip of a two-sided specimen.
     """
 
     cyclic: DrivingForce
@@ -36,6 +38,7 @@ class Loads:
     net_section: NetShare
     steady_net_section: NetShare
     each: tuple[tuple[LoadCase, DrivingForce], ...]
+    other_tip: bool = False
 
 
 def references(setup: Setup | None) -> dict[str, float]:
@@ -79,6 +82,12 @@ def knows_net_section(setup: Setup) -> bool:
     return not load.displacement_controlled
 
 
+def checks_net_section(setup: Setup) -> bool:
+    """Under the study's own load or any case."""
+    alone = [setup, *(getattr(each, "own", None) for each in cases_of(setup))]
+    return any(knows_net_section(own) for own in alone if own)
+
+
 def _over(stress: Callable[..., np.ndarray], strength: float, *sizes: np.ndarray) -> np.ndarray:
     return stress(*sizes) / strength
 
@@ -92,7 +101,10 @@ def net_share(
         return None
     multiples, strength = multiples[list(primary)], setup.material.require("yield_strength", "")
     if setup.body.grips:
-        gross = np.array([(own.tension, own.study.load.bending or 0.0) for own in primary.values()])
+        loads = [(own.tension, own.study.load) for own in primary.values()]
+        gross = np.array(
+            [(pull, load.bending or 0.0, load.crack_pressure or 0.0) for pull, load in loads]
+        )
         stress = partial(worst_net_stress, setup.body, outer_instants(gross.T @ multiples))
     else:
         problems = [own.by_finite_elements().problem for own in primary.values()]
@@ -122,4 +134,6 @@ def combined(setup: Setup, loads: Sequence[Acting], multiples: np.ndarray, work:
 
     (cyclic, share), (steady, steady_share) = summed(False), summed(True)
     each = tuple((case, force) for case, force, _ in loads if case)
-    return Loads(cyclic, steady, share, steady_share, each)
+    return Loads(
+        cyclic, steady, share, steady_share, each, bool(setup.body and side_of(setup.body) < 0)
+    )

@@ -23,8 +23,9 @@ from fefrac.fracture._formulas import formula_of
 from fefrac.fracture._growth_K import convention
 from fefrac.fracture._refinement import SECONDARY_SHARE, Problem
 from fefrac.fracture._uncracked import uncracked_stress
-from fefrac.geometry._body import Body, Ellipse, as_body
+from fefrac.geometry._body import Body, Ellipse, as_body, from_other_tip, side_of
 from fefrac.geometry._cracked_mesh import CrackedMesh
+from fefrac.geometry._grips import mirrored_points
 from fefrac.geometry._parts import Parts
 from fefrac.loading._load import PLACED, Load
 from fefrac.materials._material import MaterialAt
@@ -88,6 +89,15 @@ class Setup:
         if self.uses_fe:
             return self
         return replace(self, body=self.body.model_copy(update={"factors": "fe"}), any_modulus=True)
+
+    def at_other_tip(self) -> "Setup":
+        """Of a two-sided specimen, with the loads as its other tip has them."""
+        assert self.body
+        return replace(self, body=from_other_tip(self.body))
+
+    @property
+    def is_two_sided(self) -> bool:
+        return bool(self.body and self.body.grips and self.body.grips.two_sided)
 
     @property
     def needs_load(self) -> bool:
@@ -156,7 +166,10 @@ class Setup:
             if temperature.boundaries
             else None
         )
-        return Heating(temperature, conductor, self.samples)
+        samples = self.samples
+        if samples and self.body and self.body.grips and side_of(self.body) < 0:
+            samples = mirrored_points(self.body.grips, samples[0]), samples[1]
+        return Heating(temperature, conductor, samples)
 
     @cached_property
     def tension(self) -> float:
@@ -251,7 +264,7 @@ class Setup:
             )
         if geometry is None:
             return self.study.geometry.factor  # type: ignore[union-attr]
-        with at_key("geometry.factors"):
+        with at_key("factors" if self.is_case else "geometry.factors"):
             if geometry.factors == "handbook":
                 formula = self.handbook()
                 if formula.caveat:

@@ -13,7 +13,7 @@ from fefrac.life.growth._problem import LifeProblem
 from fefrac.loading import LoadSequence, Spectrum
 from fefrac.loading._edits import Context, Edit, Life, Omit, apply_edits
 from fefrac.loading._spectrum import sequence_in
-from fefrac.study.inputs._loads import references
+from fefrac.study.inputs._loads import lead_instants, multiples_of, references
 from fefrac.study.inputs._notch import notch_of
 from fefrac.study.inputs._setup import Setup
 
@@ -38,11 +38,23 @@ def _context(setup: Setup, growing: Growing) -> Context:
     return Context(references(setup), damage, (spectrum and spectrum.seed) or 0)
 
 
+def _cycling(setup: Setup, spectrum: Spectrum) -> Spectrum:
+    """The one whose cycles are counted: a load case's, if the study's own history stands still."""
+    if not (setup.has_own_spectra and setup.study.growth):
+        return spectrum
+    multiples = multiples_of(setup)
+    cases = zip(setup.study.load_case or (), multiples[1:], strict=True)
+    moving = [row for case, row in cases if case.spectrum and np.ptp(row)]
+    if np.ptp(multiples[0]) or lead_instants(setup).cycles is not None or not moving:
+        return spectrum
+    return spectrum.model_copy(update={"points": tuple(moving[0]), "file": None, "column": None})
+
+
 def sequence_of(setup: Setup, spectrum: Spectrum, growing: Growing) -> LoadSequence:
     if spectrum is not setup.study.spectrum:
         return sequence_in(spectrum, _context(setup, growing))
     if setup not in _built:
-        _built[setup] = sequence_in(spectrum, _context(setup, growing))
+        _built[setup] = sequence_in(_cycling(setup, spectrum), _context(setup, growing))
     return _built[setup]
 
 

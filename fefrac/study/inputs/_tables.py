@@ -13,7 +13,7 @@ from fefrac.fracture._analysis import analyse
 from fefrac.fracture._fracture_result import FractureResult
 from fefrac.fracture._from_factors import from_factor
 from fefrac.fracture._refinement import Problem
-from fefrac.fracture._reviews import review_heat_layers
+from fefrac.fracture._reviews import review_heat_layers, review_other_tip
 from fefrac.fracture._tabulation import derive_shape_table, derive_table
 from fefrac.study.execution._work import Work
 from fefrac.study.inputs._setup import Setup
@@ -88,7 +88,11 @@ def solve_sizes(setup: Setup, sizes: tuple[float, ...], work: Work) -> list[Frac
 def at_sizes(setup: Setup, sizes: tuple[float, ...], work: Work) -> list[FractureResult]:
     """The elastic results, from whichever source the study has."""
     if setup.uses_fe:
-        return solve_sizes(setup, sizes, work)
+        points = solve_sizes(setup, sizes, work)
+        if setup.is_two_sided and setup.heating and setup.heating.lopsided:
+            others = solve_sizes(setup.at_other_tip(), sizes, work)
+            review_other_tip(points, others, setup.notes)
+        return points
     modulus = None
     if setup.body and setup.material.get("modulus") is not None:
         plane_K = setup.body.meshing.sheet

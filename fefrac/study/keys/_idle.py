@@ -15,6 +15,7 @@ from fefrac.loading import LoadSequence, Spectrum, Temperature
 from fefrac.loading._edits import Reorder
 from fefrac.materials._fatigue import STRAIN_LIFE_KEYS
 from fefrac.materials._properties import Properties
+from fefrac.study.inputs._cases import cases_of
 from fefrac.study.inputs._loads import knows_net_section
 from fefrac.study.inputs._notch import notch_of
 from fefrac.study.inputs._setup import Setup
@@ -84,6 +85,22 @@ def _temperature(setup: Setup, key: str, given: Temperature) -> Rules:
         yield "no value that is used depends on it", idle
     elif given.properties_at is not None and not given.is_load:
         yield "temperature.properties_at takes its place", [f"{key}.uniform"]
+
+
+def _cases(setup: Setup) -> Rules:
+    for index, each in enumerate(cases_of(setup)):
+        own, case, key = getattr(each, "own", None), each.case, f"load_case[{index}]"
+        if own is None:
+            continue
+        load = own.study.load
+        if case.temperature:
+            yield from _temperature(setup, f"{key}.temperature", case.temperature)
+        if case.temperature and not (own.heating or load.displacement_controlled):
+            yield "with no reference it causes no stress", [f"{key}.temperature.uniform"]
+        if own.body and own.body.factors in ("fe", "handbook"):
+            yield "a case's K is added, not its β", [f"{key}.load.reference_stress"]
+        elif load.reference_stress and own.body is None:
+            yield "its reference_stress is the σ of its table", [f"{key}.{k}" for k in _LOAD_SIZES]
 
 
 def _fracture(setup: Setup) -> Rules:
@@ -212,9 +229,7 @@ def idle_keys(setup: Setup) -> dict[str, str]:
     rules += [*_initiation(setup), *_tmf(setup)]
     if study.temperature:
         rules += _temperature(setup, "temperature", study.temperature)
-    for index, case in enumerate(study.load_case or ()):
-        if case.temperature:
-            rules += _temperature(setup, f"load_case[{index}].temperature", case.temperature)
+    rules += _cases(setup)
     if not given_keys(study, "growth", "table", "tmf"):
         rules.append(("it is for a life", ["load_case[].steady"]))
     if not given_keys(study, "growth", "tmf"):
@@ -224,7 +239,6 @@ def idle_keys(setup: Setup) -> dict[str, str]:
         for key in ("seed", "counting", "ground", "blocks[].hold", "blocks[].hold_at_min")
     ]
     rules.append(("counting, flights and holds are those of [spectrum]", led))
-    rules.append(("a case's K is added, not its β", ["load_case[].load.reference_stress"]))
     if not isinstance(study.material.curve("expansion"), tuple):
         rules.append(
             ("the expansion is the same from any origin", ["material.expansion_reference"])

@@ -15,7 +15,7 @@ from fefrac.life.growth._problem import LifeProblem
 from fefrac.loading import LoadSequence
 from fefrac.study._stage import Stage
 from fefrac.study.inputs._life import life_problem, resolved
-from fefrac.study.inputs._loads import knows_net_section
+from fefrac.study.inputs._loads import checks_net_section
 from fefrac.study.inputs._setup import Setup
 from fefrac.study.inputs._spectra import check_spectrum, sequence_of
 from fefrac.study.inputs._toughness import review_toughness
@@ -53,7 +53,7 @@ def _check(setup: Setup) -> None:
     _, law, toughness = resolved(setup, growth)
     review_toughness(setup, growth, law)
     if toughness == math.inf:
-        if growth.final is None and not knows_net_section(setup):
+        if growth.final is None and not checks_net_section(setup):
             problem = "is needed to end the life; add it, or give growth.final"
             raise InputError(problem, "material.toughness")
         notes.assume("With no toughness given, the body is assumed not to fracture.")
@@ -64,7 +64,7 @@ def _check(setup: Setup) -> None:
         )
     if growth.interaction is None and setup.study.spectrum.ratio is None:
         notes.assume("The cycles are assumed not to interact; growth.interaction adds a model.")
-    if not knows_net_section(setup):
+    if not checks_net_section(setup):
         notes.assume(
             "The net section is assumed not to yield: checking it takes a body, "
             "a yield strength and a force-controlled load."

@@ -13,10 +13,19 @@ from fefrac.fracture._reviews import warn_at
 from fefrac.life.interaction._interaction import works_in_stresses
 from fefrac.study._stage import Stage
 from fefrac.study.execution._work import Work
-from fefrac.study.inputs._cases import cases_of
-from fefrac.study.inputs._loads import acting, combined, knows_net_section, multiples_of
+from fefrac.study.inputs._cases import SolvedCase, cases_of
+from fefrac.study.inputs._life import crack_of, plain_life
+from fefrac.study.inputs._loads import (
+    Loads,
+    acting,
+    checks_net_section,
+    combined,
+    multiples_of,
+)
 from fefrac.study.inputs._setup import Setup
 from fefrac.study.inputs._sizes import lives_span
+from fefrac.study.inputs._spectra import check_spectrum
+from fefrac.study.inputs._tables import own_factor
 from fefrac.study.stages._table import is_ranged
 
 
@@ -83,7 +92,7 @@ def _check_loads(setup: Setup) -> None:
     _check_each(setup, list(span[:1]) if span else [], True)
     if not (study.load_case and study.growth):
         return
-    if knows_net_section(setup):
+    if checks_net_section(setup):
         setup.notes.assume(
             "Stress profiles and temperatures are assumed to be secondary: they act on K, and not "
             "on the net section."
@@ -104,9 +113,52 @@ def _check_loads(setup: Setup) -> None:
             )
 
 
+def _may_be_worse_at_other_tip(setup: Setup) -> bool:
+    """Only plain bending, which nothing reverses, is sure to be worst at the reported tip."""
+    study = setup.study
+    if not (setup.is_two_sided and study.growth and study.spectrum):
+        return False
+    alone = [setup, *(each.own for each in cases_of(setup) if isinstance(each, SolvedCase))]
+    if any(own.heating and own.heating.lopsided for own in alone):
+        return True
+    if not any(own.study.load.bending for own in alone):
+        return False
+    reverses = setup.has_own_spectra or check_spectrum(setup, study.spectrum).min.min() < 0
+    return reverses or any(own.tension < 0 for own in alone)
+
+
+def _at_worse_tip(
+    setup: Setup, factor: GeometryFactor, work: Work
+) -> tuple[Setup, GeometryFactor, Loads]:
+    def summed(own: Setup, factor: GeometryFactor) -> tuple[Setup, GeometryFactor, Loads]:
+        return own, factor, combined(own, acting(own, factor, work), multiples_of(own), work)
+
+    near = summed(setup, factor)
+    if not _may_be_worse_at_other_tip(setup):
+        return near
+    assert setup.body
+    if setup.body.factors not in ("fe", "handbook"):
+        setup.notes.warn(
+            "The table holds one tip of this specimen, and under these loads the other may be "
+            'worse; factors = "fe" follows the worse one.'
+        )
+        return near
+    far = summed(setup.at_other_tip(), own_factor(setup.at_other_tip(), work))
+    growth = setup.study.growth
+    assert growth
+    lives = [plain_life(own, crack_of(own, loads, growth, work)[0]) for own, _, loads in (near, far)]
+    if lives[1] >= 0.995 * lives[0]:
+        return near
+    setup.notes.warn(
+        "Under these loads the specimen's other tip is the worse one. The table and the life are "
+        "that tip's, and both cracks grow at its rate; [fracture] still reports the first."
+    )
+    return far
+
+
 def _run_loads(setup: Setup, work: Work, main_factor: GeometryFactor) -> dict[str, Any]:
-    loads = combined(setup, acting(setup, main_factor, work), multiples_of(setup), work)
-    found = {"loads": loads, "factor": main_factor, "driving_force": loads.cyclic}
+    setup, main_factor, loads = _at_worse_tip(setup, main_factor, work)
+    found = {"setup": setup, "loads": loads, "factor": main_factor, "driving_force": loads.cyclic}
     cyclic, steady = (
         ", ".join(case.name for case, _ in loads.each if case.steady == held)
         for held in (False, True)
@@ -124,7 +176,7 @@ def _run_loads(setup: Setup, work: Work, main_factor: GeometryFactor) -> dict[st
 
 CASES = Stage(("fracture",), _run_cases, lambda study: study.load_case, _check_cases)
 LOADS = Stage(
-    ("loads", "factor", "steady_factor", "driving_force", "steady_force"),
+    ("setup", "loads", "factor", "steady_factor", "driving_force", "steady_force"),
     _run_loads,
     is_ranged,
     _check_loads,

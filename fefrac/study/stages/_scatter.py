@@ -69,7 +69,8 @@ def _as_draws(setup: Setup, problem: LifeProblem, drawn: dict[str, np.ndarray]) 
 def _follow(parcel: Parcel, loads: Loads, draws: Draws, cache: bool) -> Lives:
     with parcel.opened() as study:
         assert study.scatter
-        problem = life_problem(Setup.of(study), loads, Work(cache, None, 1, None))
+        setup = Setup.of(study).at_other_tip() if loads.other_tip else Setup.of(study)
+        problem = life_problem(setup, loads, Work(cache, None, 1, None))
         return followed(problem, study.scatter, draws)
 
 

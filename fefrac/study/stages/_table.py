@@ -11,7 +11,7 @@ from fefrac.errors import InputError
 from fefrac.factors import GeometryFactor
 from fefrac.fracture._fracture_result import FractureResult
 from fefrac.fracture._growth_K import END_POINTS, PLANE_K
-from fefrac.fracture._reviews import review_sliding, review_tips
+from fefrac.fracture._reviews import review_sliding, review_swings, review_tips
 from fefrac.geometry._body import as_body
 from fefrac.life.tmf._inputs import tmf_sizes
 from fefrac.study._stage import Stage
@@ -104,6 +104,8 @@ def _run(setup: Setup, work: Work, solved: tuple[FractureResult, ...] = ()) -> d
             _review_redrawing(setup, solved[0], work)
         first = setup.study.growth.initial if setup.study.growth else factor.size_range[0]
         solved = solved or tuple(solve_sizes(setup, (first,), work))
+        if setup.study.growth:
+            review_swings(solved[0], setup.notes)
         if setup.parts:
             _review_tips(setup, factor, first, work)
     return {"main_factor": factor, "solved": solved}
