@@ -7,17 +7,9 @@ import numpy as np
 from fefrac.errors import InputError
 
 # A cell's nodes are in VTK's order. (dimension, nodes): corners
-CORNERS = {(2, 3): 3, (2, 6): 3, (2, 4): 4, (2, 8): 4, (2, 9): 4}
-CORNERS |= {
-    (3, 4): 4,
-    (3, 10): 4,
-    (3, 5): 5,
-    (3, 6): 6,
-    (3, 15): 6,
-    (3, 8): 8,
-    (3, 20): 8,
-    (3, 27): 8,
-}
+CORNERS = {(2, nodes): 3 for nodes in (3, 6, 7)} | {(2, nodes): 4 for nodes in (4, 8, 9)}
+CORNERS |= {(3, nodes): 4 for nodes in (4, 10)} | {(3, nodes): 5 for nodes in (5, 13, 14, 19)}
+CORNERS |= {(3, nodes): 6 for nodes in (6, 15, 18)} | {(3, nodes): 8 for nodes in (8, 20, 27)}
 
 
 @dataclass

@@ -23,6 +23,7 @@ _EDGES = {
     (2, 3): "01 12 20",
     (2, 4): "01 12 23 30",
     (3, 4): "01 12 20 03 13 23",
+    (3, 5): "01 12 23 30 04 14 24 34",
     (3, 6): "01 12 20 34 45 53 03 14 25",
     (3, 8): "01 12 23 30 45 56 67 74 04 15 26 37",
 }
@@ -30,6 +31,10 @@ _EDGES = {
 
 def _digits(text: str) -> list[int]:
     return [int(each) for each in text]
+
+
+def _all_differ(nodes: np.ndarray) -> np.ndarray:
+    return (np.diff(np.sort(nodes), axis=1) > 0).all(axis=1)
 
 
 def _triangles(faces: np.ndarray) -> Iterator[np.ndarray]:
@@ -51,7 +56,7 @@ def _simplices(cells: np.ndarray, dimension: int) -> np.ndarray:
         )
         parts = [np.column_stack([cells.min(axis=1), triangle]) for triangle in faces]
     simplices = np.vstack(parts)
-    return simplices[(np.diff(np.sort(simplices), axis=1) > 0).all(axis=1)]
+    return simplices[_all_differ(simplices)]
 
 
 def _given_midsides(
@@ -68,9 +73,10 @@ def _given_midsides(
         if len(face) == 4:
             around = sum(middle[frozenset(face[i - 1] + face[i])] for i in range(4))
             centre = around / 2 - points[cells[:, _digits(face)]].mean(axis=1)
-            yield from (
-                (cells[:, _digits(diagonal)], centre) for diagonal in (face[::2], face[1::2])
-            )
+            # The diagonals of a collapsed face are its edges, which have nodes of their own.
+            whole = _all_differ(cells[:, _digits(face)])
+            for diagonal in (face[::2], face[1::2]):
+                yield cells[whole][:, _digits(diagonal)], centre[whole]
 
 
 def _refuse_inverted(cells: np.ndarray) -> None:
