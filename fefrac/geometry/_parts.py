@@ -59,6 +59,11 @@ class Parts(ABC):
         return []
 
     @property
+    def warnings(self) -> list[str]:
+        """What its file holds, or leaves in doubt, that may change the answer."""
+        return []
+
+    @property
     def fingerprint(self) -> bytes:
         """What tells its shape from another's, beyond its keys."""
         return b""

@@ -380,6 +380,13 @@ STUDIES = {
     )
     | {"material": ELASTIC | {"hardening": BILINEAR}, "history": RAMP}
     | {"fracture": {"behaviour": "plastic", "compliance": "none", "tolerance": 0.2}},
+    "half mesh by its plane": mesh(
+        {"forces": [{"set": "PART", "y": 4e-4}], "reference_stress": 100.0},
+        file="half.inp",
+        symmetry={"y": 0.0},
+        crack_direction="+x",
+        supports=[],
+    ),
     "tip field": mesh(
         {"tip_field": {"set": "PULLED", "K_I": 10.0, "K_II": 2.0}, "reference_stress": 100.0}
     ),

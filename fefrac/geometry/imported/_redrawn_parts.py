@@ -102,6 +102,10 @@ class RedrawnParts(Parts):
         return [*body._imported.parts.remarks, *remarks]
 
     @property
+    def warnings(self) -> list[str]:
+        return self.body._imported.parts.marked(self.body._marks).parts.warnings
+
+    @property
     def fingerprint(self) -> bytes:
         drawing = self.body._drawing
         values = drawing.edges.ravel(), drawing.crack.ravel(), [self.body._own_size]

@@ -4,7 +4,7 @@ Each face is split from its lowest-numbered corner and each solid from its own, 
 agree (Dompierre, Labbé, Vallet and Camarero, 1999).
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -45,7 +45,8 @@ def _triangles(faces: np.ndarray) -> Iterator[np.ndarray]:
     yield from (turned[:, [0, i, i + 1]] for i in range(1, sides - 1))
 
 
-def _simplices(cells: np.ndarray, dimension: int) -> np.ndarray:
+def _simplices(cells: np.ndarray, dimension: int) -> tuple[np.ndarray, np.ndarray]:
+    """With the number of the cell that each is a part of."""
     if dimension == 2:
         parts = list(_triangles(cells))
     else:
@@ -56,7 +57,8 @@ def _simplices(cells: np.ndarray, dimension: int) -> np.ndarray:
         )
         parts = [np.column_stack([cells.min(axis=1), triangle]) for triangle in faces]
     simplices = np.vstack(parts)
-    return simplices[_all_differ(simplices)]
+    whole = _all_differ(simplices)
+    return simplices[whole], np.tile(np.arange(len(cells)), len(parts))[whole]
 
 
 def _given_midsides(
@@ -79,10 +81,58 @@ def _given_midsides(
                 yield cells[whole][:, _digits(diagonal)], centre[whole]
 
 
-def _refuse_inverted(cells: np.ndarray) -> None:
+def _body_centres(points: np.ndarray, cells: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The long diagonals of quadratic hexahedra, and the point halfway along each one's curve."""
+    if cells.shape[1] >= 20:
+        cells = cells[_all_differ(cells[:, :8])]
+        centre = (points[cells[:, 8:20]].sum(axis=1) - points[cells[:, :8]].sum(axis=1)) / 4
+        yield from ((cells[:, _digits(ends)], centre) for ends in ("06", "17", "24", "35"))
+
+
+def _refuse_inverted(cells: np.ndarray, cause: str) -> None:
     for nodes in cells[:1]:
         where = ", ".join(f"{x:.6g}" for x in nodes.mean(axis=0))
-        raise InputError(f"has an inverted or flat element at ({where}); mend the mesh there")
+        raise InputError(f"has an inverted or flat element at ({where}): {cause}")
+
+
+def _overlapping(simplices: np.ndarray) -> np.ndarray:
+    """Those of some right-handed simplices that lie on the same side of a face as another."""
+    corners = simplices.shape[1]
+    faces = np.vstack([np.delete(simplices, i, axis=1) for i in range(corners)])
+    swaps = sum(faces[:, i] > faces[:, j] for j in range(corners - 1) for i in range(j))
+    side = (swaps + np.repeat(np.arange(corners), len(simplices))) % 2
+    sided = np.column_stack([np.sort(faces), side])
+    _, firsts, counts = np.unique(sided, axis=0, return_index=True, return_counts=True)
+    return simplices[firsts[counts > 1] % len(simplices)]
+
+
+def _right_handed(points: np.ndarray, blocks: list[np.ndarray], unit: float) -> np.ndarray:
+    """Every cell's simplices, once each. A mirrored region may be numbered with the other hand."""
+    dimension, parts, mixed = points.shape[1], [], False
+    for cells in blocks:
+        simplices, owners = _simplices(cells[:, : CORNERS[dimension, cells.shape[1]]], dimension)
+        sizes = signed_sizes(points, simplices)
+        hands = np.sign(np.bincount(owners, sizes, len(cells)))
+        if not hands.all():
+            flat = cells[hands == 0, : CORNERS[dimension, cells.shape[1]]]
+            _refuse_inverted(points[flat] / unit, "its corners enclose nothing")
+        _refuse_inverted(
+            points[simplices[sizes * hands[owners] <= 0]] / unit,
+            "it is folded, or has a corner of 180° or more; remesh there",
+        )
+        odd = hands != (np.sign(hands.sum()) or 1)
+        if odd.sum() == 1 < len(cells) - 1:
+            cause = "its nodes run the other way round from all the others'"
+            _refuse_inverted(points[simplices[odd[owners]]] / unit, cause)
+        simplices[sizes < 0, :2] = simplices[sizes < 0, 1::-1]
+        parts.append(simplices)
+        mixed |= odd.any()
+    simplices = np.vstack(parts)
+    simplices = simplices[np.sort(np.unique(np.sort(simplices), axis=0, return_index=True)[1])]
+    if mixed:
+        cause = "it is folded over its neighbour; remesh there"
+        _refuse_inverted(points[_overlapping(simplices)] / unit, cause)
+    return simplices
 
 
 def linear_edge_nodes(
@@ -102,27 +152,27 @@ def linear_edge_nodes(
 def split_cells(
     points: np.ndarray, blocks: list[np.ndarray], unit: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, Midsides]:
-    """New points and cells, the old number of each new vertex, and the midside numbering.
-
-    A block may be numbered with either hand, but all of it with the same.
-    """
-    dimension, parts = points.shape[1], []
-    for cells in blocks:
-        simplices = _simplices(cells[:, : CORNERS[dimension, cells.shape[1]]], dimension)
-        sizes = signed_sizes(points, simplices)
-        if np.median(sizes) < 0:
-            simplices[:, :2], sizes = simplices[:, 1::-1].copy(), -sizes
-        _refuse_inverted(points[simplices[sizes <= 0]] / unit)
-        parts.append(simplices)
-    old, simplices = np.unique(np.vstack(parts), return_inverse=True)
+    """New points and cells, the old number of each new vertex, and the midside numbering."""
+    dimension = points.shape[1]
+    old, simplices = np.unique(_right_handed(points, blocks, unit), return_inverse=True)
     simplices = simplices.reshape(-1, dimension + 1)
     midsides = Midsides(simplices)
     new, keys = midsides.interpolated(points[old]), edge_keys(old[midsides.ends])
-    for cells in blocks:
-        for pairs, between in _given_midsides(points, cells, dimension):
+    quadratic = midsides.added(simplices)
+
+    def inverted_with(given: Iterable[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
+        for pairs, between in given:
             place = np.searchsorted(keys, edge_keys(pairs)).clip(max=len(keys) - 1)
             present = keys[place] == edge_keys(pairs)
             new[len(old) + place[present]] = between[present]
-    quadratic = midsides.added(simplices)
-    _refuse_inverted(new[quadratic[least_sizes(new, quadratic) <= 0]] / unit)
+        return quadratic[least_sizes(new, quadratic) <= 0]
+
+    inverted = inverted_with(x for c in blocks for x in _given_midsides(points, c, dimension))
+    if len(inverted):  # a straight diagonal may leave a thin curved cell
+        inverted = inverted_with(x for cells in blocks for x in _body_centres(points, cells))
+    _refuse_inverted(
+        new[inverted] / unit,
+        "its midside nodes bend it too far to be split into triangles or tetrahedra, or are out of "
+        "order; use smaller or straighter elements there",
+    )
     return new, quadratic, old, midsides

@@ -52,7 +52,10 @@ def prepared(study: Study, parts: Parts, notes: Notes) -> tuple[Study, Body]:
         notes.assume(
             "The elements at any single moved node are assumed to be as stiff as the fixture."
         )
-    return study, parts.marked(_picked(study))
+    body = parts.marked(_picked(study))
+    for warning in body.parts.warnings:
+        notes.warn(warning)
+    return study, body
 
 
 def assumed_reference(parts: Parts, load: Load, notes: Notes) -> float:

@@ -1,0 +1,83 @@
+"""CalculiX results as text, in the long form or the short."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from fefrac._files import read_text
+from fefrac.errors import InputError
+from fefrac.geometry.files._source_mesh import LARGEST_MESH, SourceMesh
+
+_LONG = re.compile(r" -1[ \d]{9}\d")  # the short form has a value's point within these columns
+_BINARY = re.compile(rb"^    2C[ \d]{67}[23]\r?$", re.MULTILINE)
+_WIDE = re.compile(r" *(-?\d\.\d+E[+-]\d\d\d?)(?!\.)", re.IGNORECASE)
+
+
+def _values(text: str) -> list[float]:
+    """Twelve columns each, but for the three-digit exponents of some Windows builds."""
+    if len(text) % 12 == 0:
+        return [float(text[i : i + 12]) for i in range(0, len(text), 12)]
+    if not _WIDE.sub("", text):
+        return [float(each) for each in _WIDE.findall(text)]
+    return [float(each) for each in text.split()]
+
+
+def _blocks(lines: list[str]) -> dict[str, list[list[float]]]:
+    """The rows of the nodes under "", and those of the last block of each name."""
+    blocks: dict[str, list[list[float]]] = {}
+    rows, start, finished = None, 13, False
+    for number, line in enumerate(map(str.rstrip, lines), 1):
+        try:
+            if line.upper().startswith("    2C"):
+                rows = blocks.setdefault("", [])
+            elif line.startswith(" -4"):
+                if line[18:23].strip() not in ("", "1"):
+                    raise ValueError
+                rows = blocks[line[5:13].strip() or "?"] = []
+            elif line.startswith(" -3"):
+                rows = None
+            elif line.startswith(" -1") and rows is not None:
+                start = 13 if _LONG.match(line) else 8
+                rows.append([int(line[3:start]), *_values(line[start:])])
+            elif line.startswith(" -2") and rows:
+                rows[-1] += _values(line[start:])
+            elif line:
+                finished = line.strip() == "9999"
+        except ValueError:
+            if number < len(lines):
+                raise InputError("is not a line of a nodal result", f"line {number}") from None
+    if rows is not None or (len(blocks) > 1 and not finished):
+        raise InputError("lacks its last line, 9999; the run did not finish, or it may be cut off")
+    return blocks
+
+
+def _array(rows: list[list[float]], what: str) -> np.ndarray:
+    if len(set(map(len, rows))) > 1:
+        raise InputError(f"has rows of different lengths in its {what}")
+    return np.array(rows)
+
+
+def read_frd(path: Path) -> SourceMesh:
+    """The nodes of a CalculiX result, and the last step of each nodal array."""
+    with path.open("rb") as stream:
+        if _BINARY.search(stream.read(2**16)):
+            raise InputError(
+                "is a binary result; ask for text, with *NODE FILE and *EL FILE in place of "
+                "*NODE OUTPUT and *ELEMENT OUTPUT"
+            )
+    blocks = _blocks(read_text(path, LARGEST_MESH).split("\n"))
+    table = _array(blocks.pop("", []), "nodes")
+    if table.shape[1:] != (4,):
+        raise InputError("has no block of nodes with three coordinates, as a CalculiX result has")
+    mesh = SourceMesh(table[:, 1:])
+    places = {number: index for index, number in enumerate(table[:, 0].tolist())}
+    for name, rows in blocks.items():
+        for row in rows:
+            if row[0] not in places:
+                raise InputError(f"has {name} at node {row[0]}, which it does not define")
+        if rows:
+            values = _array(rows, name)[:, 1:]
+            mesh.arrays[name] = np.full((len(table), values.shape[1]), np.nan)
+            mesh.arrays[name][[places[row[0]] for row in rows]] = values
+    return mesh
