@@ -31,7 +31,7 @@ from fefrac.geometry.imported._front_finding import find_crack, outward_faces
 from fefrac.geometry.imported._ligament import find_ligament
 from fefrac.geometry.imported._quarter_points import without_and_with
 from fefrac.geometry.imported._redrawn_mesh import RedrawnMesh
-from fefrac.geometry.imported._splitting import linear_edge_nodes, split_cells
+from fefrac.geometry.imported._splitting import collapsed_edges, linear_edge_nodes, split_cells
 from fefrac.geometry.meshing._delaunay import components
 
 
@@ -173,7 +173,10 @@ class ImportedMesh(OwnBody):
         gaps, nearest = KDTree(points[tip]).query(points, distance_upper_bound=slack)
         twins = np.flatnonzero(np.isfinite(gaps))
         pairs = np.vstack([np.column_stack([twins, tip[nearest[twins]]]), self._source.joined])
-        groups = components(pairs, len(points))
+        collapsed = collapsed_edges(
+            points, self._source.solid_blocks, self._source.dimension, slack
+        )
+        groups = components(np.vstack([pairs, collapsed]), len(points))
         return np.unique(groups, return_index=True)[1][groups]
 
     def _picked(self, part: Selection, old: np.ndarray) -> np.ndarray:

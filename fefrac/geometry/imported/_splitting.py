@@ -135,6 +135,18 @@ def _right_handed(points: np.ndarray, blocks: list[np.ndarray], unit: float) -> 
     return simplices
 
 
+def collapsed_edges(
+    points: np.ndarray, blocks: list[np.ndarray], dimension: int, slack: float
+) -> np.ndarray:
+    """The two ends of each edge that has no length."""
+    edges = (
+        cells[:, _digits(edge)]
+        for cells in blocks
+        for edge in _EDGES[dimension, CORNERS[dimension, cells.shape[1]]].split()
+    )
+    return np.vstack([e[np.ptp(points[e], axis=1).max(axis=1) <= slack] for e in edges])
+
+
 def linear_edge_nodes(
     blocks: list[np.ndarray], dimension: int, old: np.ndarray, midsides: Midsides
 ) -> np.ndarray:
