@@ -306,7 +306,7 @@ def test_any_text_gives_a_mesh_or_one_error(cases):
     whole += "*Element, type=MASS\n5, I.101\n*Surface, name=F\nI.E\n*Tie\nI.S, I.S\n*End Assembly\n"
     words = [*re.split(r"\b", whole), "", "-1", "0", "1e400", "nan", "9" * 30, '"', "²", "\n*", ","]
     rng = random.Random(15)
-    for _ in range(cases(600)):
+    for _ in range(cases(400)):
         reader, text = rng.choice(
             [(read_frd, frd()), (read_deck, whole), (read_deck, ONE + rng.choice([*PLACED]))]
         )

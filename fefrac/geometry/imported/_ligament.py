@@ -80,7 +80,7 @@ def find_ligament(
         if direction:
             raise InputError(_NOT_NEEDED, "crack_direction")
         return np.zeros(len(corners), bool), []
-    on_plane = np.isin(corners, np.union1d(picked, front)).all(axis=1)
+    on_plane = np.asarray(np.isin(corners, np.union1d(picked, front)).all(axis=1))
     normals = face_normals(points, corners[on_plane])
     if not on_plane.any() or np.abs(normals.mean(axis=0)).max() < 0.9999:
         raise InputError(

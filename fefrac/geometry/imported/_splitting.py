@@ -34,7 +34,7 @@ def _digits(text: str) -> list[int]:
 
 
 def _all_differ(nodes: np.ndarray) -> np.ndarray:
-    return (np.diff(np.sort(nodes), axis=1) > 0).all(axis=1)
+    return np.asarray((np.diff(np.sort(nodes), axis=1) > 0).all(axis=1))
 
 
 def _triangles(faces: np.ndarray) -> Iterator[np.ndarray]:

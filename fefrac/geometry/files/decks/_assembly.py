@@ -50,7 +50,7 @@ def _read(model: Model, card: Card) -> None:
 
 
 def _until_end(opening: Card, cards: Iterator[Card]) -> list[Card]:
-    inside = []
+    inside: list[Card] = []
     for card in cards:
         if card.keyword == f"END{opening.keyword}":
             return inside
