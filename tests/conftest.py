@@ -26,6 +26,14 @@ def _scratch(tmp_path, monkeypatch):
 
 
 @pytest.fixture
+def common_cache(tmp_path_factory, monkeypatch):
+    """One cache for the tests that run the shipped studies; $FEFRAC_TEST_CACHE may place it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
+    monkeypatch.setenv("FEFRAC_CACHE", os.environ.get("FEFRAC_TEST_CACHE", str(folder)))
+
+
+@pytest.fixture
 def root():
     return ROOT
 

@@ -15,6 +15,8 @@ import pytest
 
 import fefrac
 
+pytestmark = pytest.mark.usefixtures("common_cache")
+
 ROOT = Path(__file__).parents[1]
 PAGES = {page.name: page for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 

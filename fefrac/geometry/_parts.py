@@ -69,6 +69,11 @@ class Parts(ABC):
         return b""
 
     @property
+    def source(self) -> object:
+        """All that was read from a mesh's files."""
+        return None
+
+    @property
     def own_size(self) -> float | None:
         """The size of the crack that a fixed mesh holds."""
         return None

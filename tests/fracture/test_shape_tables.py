@@ -8,6 +8,7 @@ from fefrac.factors import ShapeTable
 BODY = {"type": "surface-crack", "width": 40.0, "length": 80.0, "thickness": 1.0, "aspect": 0.8}
 
 
+@pytest.mark.slow
 def test_a_derived_table_follows_newman_and_raju_and_survives_a_file():
     tables = {"material": {"modulus": 2e5}, "load": {"tension": 1.0}}
     asked = {"smallest": 0.1, "largest": 0.3, "aspects": [0.5, 1.0], "tolerance": 0.1}

@@ -7,8 +7,6 @@ import pytest
 
 import fefrac
 from fefrac.materials import RateFunction
-from fefrac.study._pipeline import given_for
-from fefrac.study.execution._work import Work
 
 SI = {"rate_unit": "m", "K_unit": "MPa√m"}
 STEEL = {"toughness": 30.0, "yield_strength": 400.0}

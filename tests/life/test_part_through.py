@@ -1,4 +1,3 @@
-from fefrac.factors import DrivingForce
 import math
 from dataclasses import replace
 
@@ -7,7 +6,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import fefrac
-from fefrac.factors import ShapeTable
+from fefrac.factors import DrivingForce, ShapeTable
 from fefrac.study._pipeline import given_for
 from fefrac.study._running import checked
 from fefrac.study.execution._work import Work

@@ -228,7 +228,8 @@ def test_the_studies_hold_every_key_of_the_schema():
     assert schema_keys() - held == set()
 
 
-@pytest.mark.parametrize("costly", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("costly", [False, True])
 def test_every_key_changes_some_result(costly):
     cheap = [name for name in STUDIES if name not in COSTLY]
     idle = schema_keys() - keys_held_by(COSTLY) | keys_held_by(cheap)

@@ -9,6 +9,8 @@ import pyvista
 
 import fefrac
 
+pytestmark = pytest.mark.usefixtures("common_cache")
+
 SMALL_CRACKS = ("small-flaw", "turbine-blade")
 
 

@@ -186,6 +186,7 @@ def test_a_killed_sweep_resumes(serial):
     assert resumed.solves == 4 and resumed.to_dict() == expected
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_and_shares_no_disk(serial, tmp_path, monkeypatch, life):
     distributed = pytest.importorskip("distributed")
     file, expected = serial

@@ -333,6 +333,7 @@ def test_a_life_follows_the_worse_tip_of_two(factors):
     assert "other tip" in turned.warnings[0] and not straight.warnings
 
 
+@pytest.mark.slow
 def test_either_edge_may_be_the_cooled_one():
     strip = {"type": "double-edge-crack", "width": 0.05, "length": 0.2, "thickness": 0.002}
     tables = {"material": STEEL | {"expansion": 1e-5}, "load": {"tension": 10.0}}

@@ -151,6 +151,7 @@ def test_epri_h1(analyse, agrees):
     assert points[0].d_n == pytest.approx(16 / np.pi * 400 / 2e5, rel=0.05)  # the elastic parabola
 
 
+@pytest.mark.slow
 def test_C_star_and_the_opening_follow_the_power_law(analyse, agrees):
     creep = ELASTIC | {"creep": {"rate": 1e-6, "stress": 100.0, "n": 3}}
     point = analyse(
@@ -165,6 +166,7 @@ def test_C_star_and_the_opening_follow_the_power_law(analyse, agrees):
     agrees("Shih's CTOD against the 45° intercept, 3% strain", estimate.ctod, direct.ctod, 0.1)
 
 
+@pytest.mark.slow
 def test_domain_and_compliance_under_monotonic_load(analyse, agrees):
     short = {"steps": 12}
     points = [

@@ -38,6 +38,7 @@ def test_a_thermal_strip_in_exodus(run, agrees):
     agrees("thermal_crack2d.e, K", result.fracture[0].K_I, 560, 0.05)
 
 
+@pytest.mark.slow
 def test_three_modes_in_a_solid(run, agrees):
     load = {"tip_field": {"set": "1", "K_I": 1, "K_II": 1, "K_III": 1}, "reference_stress": 1}
     result = run("360degree_model.e", {"tip": "1001"}, {"modulus": 3e4, "poisson": 0.3}, load)
@@ -57,6 +58,7 @@ COMPACT = {
 PULLED = {"displacements": [{"set": "BC_UPPER", "y": "0.5 mm"}], "reference_stress": 100}
 
 
+@pytest.mark.slow
 def test_an_elastic_abaqus_deck(run, agrees):
     result = run("ct_elastic_cpe4.inp", COMPACT, {"modulus": 2e5, "poisson": 0.3}, PULLED)
     (point,) = result.fracture

@@ -175,6 +175,7 @@ def test_a_redrawn_specimen(angle, mirror, shift, solve, plate):
         assert abs(ours.K_II) < 5e-4 * ours.K_I
 
 
+@pytest.mark.slow
 def test_a_slant_crack_turns_across_the_load():
     crack = {"start": [-1, 0], "direction": 0.7, "size": 0.1, "path": "max-tangential-stress"}
     study = fefrac.Study(
@@ -219,6 +220,7 @@ def test_a_path_that_grazes_a_hole():
     assert any("path is uncertain" in text for text in result.warnings)
 
 
+@pytest.mark.slow
 def test_a_path_s_error_covers_one_in_shorter_steps():
     corners = [[0, 0], [40, 0], [40, 60], [0, 60]]
     crack = {"start": [0, 30], "direction": 0, "size": "6 mm", "path": "max-tangential-stress"}

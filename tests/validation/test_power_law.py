@@ -26,6 +26,7 @@ def test_the_opening_of_a_linear_solid_is_the_elastic_parabola_s():
     assert openings == pytest.approx([12 / math.pi, 16 / math.pi], rel=5e-3)
 
 
+@pytest.mark.slow
 def test_a_compact_specimen_gives_shih_s_d_n_and_epri_s_h1(agrees):
     body = {"type": "compact-tension", "width": 0.05, "thickness": 0.001, "state": "plane-strain"}
     result = plastic(body, {"force": 2.361e-3}, 0.025, 10)

@@ -22,6 +22,7 @@ def test_penny_crack(solve, agrees):
     assert point.K_displacement == pytest.approx(exact, rel=5e-3)
 
 
+@pytest.mark.slow
 def test_semicircular_surface_crack(solve, agrees):
     points = solve({"type": "surface-crack", **WIDE}, [0.2, 0.5, 0.8], tolerance=0.02, poisson=0.25)
     found = [
@@ -106,6 +107,7 @@ def test_a_thin_sheet_releases_the_energy_of_plane_stress(solve, plate):
 
 
 @pytest.mark.parametrize("thickness", [0.02, 2.0])
+@pytest.mark.slow
 def test_a_solid_s_life_takes_the_plane_K(thickness, life, plate, agrees):
     """In a thin sheet the true K is 4.8% higher, and in a thick slab it is not."""
     body = plate("centre-crack", thickness=thickness)
@@ -121,6 +123,7 @@ def test_a_solid_s_life_takes_the_plane_K(thickness, life, plate, agrees):
     assert any("plane-stress" in text and "4.8%" in text for text in solid.assumptions)
 
 
+@pytest.mark.slow
 def test_a_life_takes_K_at_the_end_of_a_flat_crack_s_front(solve):
     """There the mean over 15° is well above the end point's K, which the handbook gives."""
     body = {"type": "surface-crack", "aspect": 0.2, **WIDE}
@@ -131,6 +134,7 @@ def test_a_life_takes_K_at_the_end_of_a_flat_crack_s_front(solve):
     assert ours.K_surface > 1.035 * ours.K_growth_surface and ours.K_growth == ours.K_I
 
 
+@pytest.mark.usefixtures("common_cache")
 def test_the_tube_study(shared, agrees):
     file = shared / "studies" / "tube.toml"
     # Zahoor's K is that of a shell in plane stress, √(EJ).
@@ -138,6 +142,7 @@ def test_the_tube_study(shared, agrees):
     agrees("Tubular specimen, √(EJ) against Zahoor", shell, [1.054, 1.155, 1.455], 0.05)
 
 
+@pytest.mark.slow
 def test_a_tube_table_feeds_a_life(life):
     tube = {"type": "tube", "outer_diameter": 0.0131, "thickness": 0.001, "length": 0.04}
     tables = {"material": {"modulus": 176e3, "poisson": 0.0}, "growth": {"final": 2e-3}}

@@ -160,6 +160,7 @@ def test_spreads_that_follow_from_the_tables(tmf, agrees, record_property):
     assert list(spreads.values()) == sorted(spreads.values()) and len(spreads) == 6
 
 
+@pytest.mark.slow
 def test_equivalent_descriptions_of_a_cycle(tmf):
     def rate(cycle, **stage):
         return tmf(cycle, **stage).tmf.rates[0].rate

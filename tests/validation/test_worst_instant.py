@@ -49,6 +49,7 @@ def thermal_K():
 
 
 @pytest.mark.parametrize(("times", "ratio"), [([2.0, 300.0], 0.0), (None, 0.6)])
+@pytest.mark.slow
 def test_a_life_spans_the_highest_and_lowest_K(times, ratio, thermal_K, paris, agrees):
     a, K, unit = thermal_K
     span = (K.max(axis=0) + 20 * unit) - ratio * (K.min(axis=0) + 20 * unit)

@@ -320,6 +320,10 @@ class MeshParts(Parts):
         ]
 
     @property
+    def source(self) -> object:
+        return self.body._source
+
+    @property
     def own_size(self) -> float:
         return self.body._own_size
 

@@ -12,6 +12,7 @@ from typing import Any
 from fefrac._files import readable
 from fefrac._own_classes import is_built_in
 from fefrac._schema import Model
+from fefrac.geometry._body import as_body
 from fefrac.study._study import Study
 from fefrac.study.keys._changes import changed, leaves
 from fefrac.tabular._source import file_and_sheet
@@ -60,12 +61,13 @@ class Parcel:
         if holds_own_code(self.study):
             return None
         entry, study = self.study.material.entry, self.study
+        parts = getattr(as_body(study.geometry), "parts", None)
         return (
             study.model_dump_json(exclude={"title", "units"}),
             study.model_dump_json(exclude={"title", "units"}, exclude_unset=True),
             entry and entry.model_dump_json(),
             [digest for _, digest, _ in self.files.values()],
-            getattr(study.geometry, "_source", None),  # a mesh may lie in further files
+            parts and parts.source,  # a mesh may lie in further files
         )
 
     @contextmanager

@@ -146,7 +146,9 @@ def _at_worse_tip(
     far = summed(setup.at_other_tip(), own_factor(setup.at_other_tip(), work))
     growth = setup.study.growth
     assert growth
-    lives = [plain_life(own, crack_of(own, loads, growth, work)[0]) for own, _, loads in (near, far)]
+    lives = [
+        plain_life(own, crack_of(own, loads, growth, work)[0]) for own, _, loads in (near, far)
+    ]
     if lives[1] >= 0.995 * lives[0]:
         return near
     setup.notes.warn(
