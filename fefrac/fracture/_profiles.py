@@ -22,8 +22,8 @@ _COLUMNS = (
 _LINE_POINTS = 401
 
 
-def _along_line(line: SampledLine) -> np.ndarray:
-    points, values = read_point_array(line.file, line.array, components=(1, 6, 9))
+def _along_line(line: SampledLine, notes: Notes) -> np.ndarray:
+    points, values = read_point_array(line.file, line.array, components=(1, 6, 9), notes=notes)
     start, end = (np.pad(each, (0, 3 - len(each))) for each in (line.start, line.end))
     if values.shape[1] > 1:
         if line.normal is None or not any(line.normal):
@@ -41,7 +41,7 @@ def profile_of(case: LoadCase, body: Body | None, notes: Notes) -> np.ndarray:
     """The rising distances from the crack's origin in m, and the stress there in MPa."""
     if case.line:
         with at_key("line"):
-            profile = _along_line(case.line)
+            profile = _along_line(case.line, notes)
     elif case.file:
         with at_key("file"):
             profile = np.array(read_table(case.file, _COLUMNS).columns)

@@ -10,11 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from fefrac._files import read_text
+from fefrac._files import open_text, read_text
+from fefrac._notes import Notes
 from fefrac._places import in_file, suggest
 from fefrac.errors import InputError
-from fefrac.geometry.files._keyword_files import LARGEST_MESH, read_deck, read_frd
-from fefrac.geometry.files._source_mesh import SourceMesh
+from fefrac.geometry.files._gmsh import read_gmsh
+from fefrac.geometry.files._keyword_files import read_deck, read_frd
+from fefrac.geometry.files._med import read_med_mesh, read_med_result
+from fefrac.geometry.files._nodal_results import NodalResult
+from fefrac.geometry.files._source_mesh import LARGEST_MESH, SourceMesh
+from fefrac.geometry.files.ansys._archive import read_archive
+from fefrac.geometry.files.ansys._results import read_rst_mesh, read_rst_result
+from fefrac.geometry.files.nastran._bulk import read_bulk
+from fefrac.geometry.files.nastran._op2 import read_op2_mesh, read_op2_result
+
+_LARGEST_RESULT = 4 * 2**30
 
 
 def _start_and_end(path: Path) -> tuple[bytes, bytes]:
@@ -33,22 +43,36 @@ def _plain_copy(path: Path, module: str) -> Iterator[Path]:
         return
     with tempfile.TemporaryDirectory() as folder:
         text, copy = read_text(path, LARGEST_MESH), Path(folder, path.name)
-        if module == "nastran" and "ENDDATA" not in text:
-            raise InputError("ends early; it may be cut off")
-        copy.write_bytes(text.encode("ascii" if module == "nastran" else "utf-8", "replace"))
+        copy.write_bytes(text.encode("utf-8", "replace"))
         del text
         yield copy
+
+
+@contextlib.contextmanager
+def _for_meshio(path: Path, module: str) -> Iterator[Path]:
+    from meshio._mesh import topological_dimension
+
+    topological_dimension.update(wedge15=3, pyramid13=3)  # it reads these, then fails on them
+    said = io.StringIO()  # it prints its doubts
+    with contextlib.redirect_stderr(said), _plain_copy(path, module) as file:
+        yield file
+    if "not closed" in said.getvalue():
+        raise InputError("ends early; it may be cut off")
+
+
+def _read_msh(path: Path) -> SourceMesh:
+    if re.search(rb"\$MeshFormat\s+4\.0 ", _start_and_end(path)[0]):
+        return _through_meshio("gmsh")(path)
+    with _for_meshio(path, "gmsh") as file, file.open("rb") as stream:
+        return read_gmsh(stream)
 
 
 def _through_meshio(module: str) -> Callable[[Path], SourceMesh]:
     def read(path: Path) -> SourceMesh:
         import meshio
 
-        said = io.StringIO()  # meshio prints its doubts
-        with contextlib.redirect_stderr(said), _plain_copy(path, module) as file:
+        with _for_meshio(path, module) as file:
             given = getattr(meshio, module).read(file)  # meshio.read would exit on a failure
-        if "not closed" in said.getvalue():
-            raise InputError("ends early; it may be cut off")
         mesh = SourceMesh(
             np.pad(given.points, ((0, 0), (0, 3 - given.points.shape[1]))),
             arrays=dict(given.point_data),
@@ -167,33 +191,75 @@ def _read_exodus(path: Path) -> SourceMesh:
     return mesh
 
 
+def _read_dat(path: Path) -> SourceMesh:
+    """Nastran and ANSYS Workbench both call their input a .dat file."""
+    with open_text(path) as stream:
+        is_ansys = re.search(r"(?im)^[ \t]*(/prep7|nblock,)", stream.read(2**20))
+    return read_archive(path) if is_ansys else read_bulk(path)
+
+
 _READERS: dict[str, Callable[[Path], SourceMesh]] = {
-    ".msh": _through_meshio("gmsh"),
+    ".msh": _read_msh,
     ".inp": read_deck,
     ".frd": read_frd,
     **dict.fromkeys((".e", ".exo", ".ex2", ".g"), _read_exodus),
-    **dict.fromkeys((".bdf", ".nas", ".fem"), _through_meshio("nastran")),
+    **dict.fromkeys((".bdf", ".nas", ".fem", ".blk"), read_bulk),
+    ".dat": _read_dat,
+    ".op2": read_op2_mesh,
+    ".cdb": read_archive,
+    **dict.fromkeys((".rst", ".rth"), read_rst_mesh),
+    **dict.fromkeys((".med", ".rmed"), read_med_mesh),
     ".vtu": _read_vtu,
     ".vtk": _through_meshio("vtk"),  # VTK's own reader crashes on a cut-off legacy file
     **dict.fromkeys((".xdmf", ".xmf"), _through_meshio("xdmf")),
 }
+# Those that read one array at a time. The others' meshes come with all of theirs.
+_RESULT_READERS: dict[str, Callable[[Path, str], NodalResult]] = {
+    ".op2": read_op2_result,
+    **dict.fromkeys((".rst", ".rth"), read_rst_result),
+    **dict.fromkeys((".med", ".rmed"), read_med_result),
+}
+_CLOSED = {
+    ".odb": "is an Abaqus output database, which only Abaqus opens; for its mesh use the job's "
+    ".inp file, and for its stress export a path as a table for load_case.file (see "
+    "docs/mesh-formats.md)",
+    ".cae": "is an Abaqus model database, which only Abaqus opens; write the job's .inp file",
+    ".db": "is a database that only its own program opens; export a .cdb or .bdf file",
+    ".hdf": "is a Salome study; export its mesh as a .med file",
+}
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    """Refuses what is not to be read. Inside, any failure is an InputError that names the file."""
+    suffix = path.suffix.lower()
+    largest = _LARGEST_RESULT if suffix in _RESULT_READERS else LARGEST_MESH
+    with in_file(path):
+        if suffix not in _READERS:
+            known = f"is not a known kind of mesh; use one of {', '.join(_READERS)}"
+            raise InputError(_CLOSED.get(suffix, known))
+        if not path.is_file():
+            raise InputError("is missing; check the path")
+        if path.stat().st_size > largest:
+            raise InputError(f"is larger than the limit of {largest // 2**20} MB")
+        try:
+            yield
+        except InputError:
+            raise
+        except MemoryError:
+            raise InputError("needs more memory than there is, or has a damaged count") from None
+        except (Exception, SystemExit) as error:  # the libraries raise whatever their parsers do
+            reason = " ".join(str(error).split())[:100] or type(error).__name__
+            if "parametric" in reason:
+                raise InputError(
+                    "has parametric nodes; save it with Mesh.SaveParametric = 0"
+                ) from None
+            raise InputError(f"cannot be read ({reason}); it may be damaged or cut off") from None
 
 
 def read_mesh(path: Path) -> SourceMesh:
-    with in_file(path):
-        if path.suffix.lower() not in _READERS:
-            raise InputError(f"is not a known kind of mesh; use one of {', '.join(_READERS)}")
-        if not path.is_file() or path.stat().st_size > LARGEST_MESH:
-            raise InputError(
-                f"is missing, or over the limit of {LARGEST_MESH // 2**20} MB; check the path"
-            )
-        try:
-            mesh = _READERS[path.suffix.lower()](path)
-        except (InputError, MemoryError):
-            raise
-        except (Exception, SystemExit) as error:  # the libraries raise whatever their parsers do
-            reason = " ".join(str(error).split())[:100] or type(error).__name__
-            raise InputError(f"cannot be read ({reason}); it may be cut off") from None
+    with _reading(path):
+        mesh = _READERS[path.suffix.lower()](path)
         if not len(mesh.points) or not np.isfinite(mesh.points).all():
             raise InputError("has no nodes, or one that is not a number; it may be cut off")
     for name, values in mesh.arrays.items():
@@ -202,21 +268,35 @@ def read_mesh(path: Path) -> SourceMesh:
     return mesh
 
 
-def read_point_array(
-    path: Path, name: str, components: tuple[int, ...]
-) -> tuple[np.ndarray, np.ndarray]:
-    """The points that have a value of the array `name`, and those values (point, component)."""
+def _array_of(path: Path, name: str) -> NodalResult:
+    if reader := _RESULT_READERS.get(path.suffix.lower()):
+        with _reading(path):
+            return reader(path, name)
     mesh = read_mesh(path)
     names = {each.lower(): each for each in mesh.arrays}
+    if name.lower() not in names:
+        advice = suggest(name, mesh.arrays) if names else "it has none at its nodes"
+        raise InputError(f'has no point array "{name}"; {advice}')
+    values = mesh.arrays[names[name.lower()]].reshape(len(mesh.points), -1)
+    return NodalResult(mesh.points, values, "")
+
+
+def read_point_array(
+    path: Path, name: str, components: tuple[int, ...], notes: Notes | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The points that have a value of the array `name`, and those values (point, component)."""
     with in_file(path):
-        if name.lower() not in names:
-            advice = suggest(name, mesh.arrays) if names else "it has none at its nodes"
-            raise InputError(f'has no point array "{name}"; {advice}')
-        values = mesh.arrays[names[name.lower()]].reshape(len(mesh.points), -1)
-        if values.shape[1] not in components:
+        result = _array_of(path, name)
+        if result.values.shape[1] not in components:
             raise InputError(
-                f'its "{name}" has {values.shape[1]} components; one with '
+                f'its "{name}" has {result.values.shape[1]} components; one with '
                 f"{' or '.join(map(str, components))} is needed"
             )
-    known = np.isfinite(values).all(axis=1)
-    return mesh.points[known], values[known].astype(float)
+        known = np.isfinite(result.values).all(axis=1)
+        if not known.any():
+            raise InputError(f'its "{name}" has no value at any node')
+    if notes and result.read:
+        notes.assume(f"{path.name}: read {result.read}.")
+        for warning in result.warnings:
+            notes.warn(f"{path.name}: {warning}.")
+    return result.points[known], result.values[known].astype(float)

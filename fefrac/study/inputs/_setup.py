@@ -71,7 +71,7 @@ class Setup:
     def of(cls, given: Study, notes: Notes | None = None) -> "Setup":
         study, notes = restated(given), notes or Notes()
         with at_key("temperature"):
-            samples = read_samples(study.temperature)
+            samples = read_samples(study.temperature, notes)
         temperature = property_temperature(study.temperature, samples, notes)
         if temperature is None and study._cycles:  # for β's Poisson's ratio
             temperature = float(study._cycles[0].path.temperature.mean())

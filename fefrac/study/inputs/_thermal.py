@@ -25,12 +25,12 @@ Samples = tuple[np.ndarray, np.ndarray] | None
 _USUAL_EXPANSION_REFERENCE = 20.0  # °C
 
 
-def read_samples(temperature: Temperature | None) -> Samples:
+def read_samples(temperature: Temperature | None, notes: Notes) -> Samples:
     """The points (m) and temperatures (°C) of the other mesh, if the study names one."""
     if temperature is None or (field := temperature.field) is None:
         return None
     with at_key("field"):
-        points, values = read_point_array(field.file, field.array, components=(1,))
+        points, values = read_point_array(field.file, field.array, components=(1,), notes=notes)
     scale, zero = scale_and_zero(field.temperature_unit, "temperature")
     return points * scale_and_zero(field.unit, "length")[0], scale * (values[:, 0] - zero)
 

@@ -1,0 +1,1 @@
+"""Nastran bulk data and OP2 results."""
