@@ -56,8 +56,7 @@ class _Sections:
         elif name == "Nodes" and old:
             self.points, self.tags = _gmsh22._read_nodes(stream, self.is_text)
         elif name == "Nodes":
-            self.points, tags, _ = _gmsh41._read_nodes(stream, self.is_text, self.size)
-            self.tags = tags + 1
+            self._nodes()
         elif name == "Elements":
             self.blocks += self._old_elements() if old else self._elements()
         elif name == "NodeData":
@@ -84,6 +83,16 @@ class _Sections:
             raise InputError(f"is in Gmsh's format {self.version}; save it as 4.1 or 2.2")
         self.is_text, self.size = binary == "0", int(size)
         self._skip("MeshFormat")
+
+    def _nodes(self) -> None:
+        from meshio import ReadError
+        from meshio.gmsh._gmsh41 import _read_nodes
+
+        try:
+            self.points, tags, _ = _read_nodes(self.stream, self.is_text, self.size)
+        except ReadError:
+            raise InputError("has parametric nodes; save it with Mesh.SaveParametric = 0") from None
+        self.tags = tags + 1
 
     def _elements(self) -> Iterator[tuple[str, np.ndarray, dict[str, np.ndarray]]]:
         from meshio.gmsh._gmsh41 import _read_elements

@@ -124,7 +124,7 @@ def read_med_mesh(path: Path) -> SourceMesh:
 
 
 def _stored(file: Any, support: Any, components: int) -> Iterator[tuple[Any, np.ndarray]]:
-    """For each profile: which entities it has, and their values as (entity and point, component)."""
+    """For each profile, its entities and their values as (entity and point, component)."""
     for profile, part in support.items():
         which = (
             slice(None) if profile == _NO_PROFILE else _table(file["PROFILS"][profile]["PFL"]) - 1
@@ -167,10 +167,8 @@ def read_med_result(path: Path, array: str) -> NodalResult:
                     places.append((group.nodes if group else nodes.numbers)[which].ravel())
                     values.append(found)
     if not places:
-        raise InputError(
-            f'has "{name}" in cells or at Gauss points; write it at nodes, as SIGM_NOEU'
-        )
+        raise InputError(f'has "{name}" only in cells or at Gauss points; write it at the nodes')
     found = averaged(len(nodes.points), nodes.places(np.concatenate(places)), np.vstack(values))
-    read = f"{name}" + (f" of step {step}" if step >= 0 else "")
+    read = name + (f" of step {step}" if step >= 0 else "")
     result = NodalResult(nodes.points, _in_our_order(name, found, components), read, warnings)
     return completed(result, nodes, list(cells.values()))

@@ -250,10 +250,6 @@ def _reading(path: Path) -> Iterator[None]:
             raise InputError("needs more memory than there is, or has a damaged count") from None
         except (Exception, SystemExit) as error:  # the libraries raise whatever their parsers do
             reason = " ".join(str(error).split())[:100] or type(error).__name__
-            if "parametric" in reason:
-                raise InputError(
-                    "has parametric nodes; save it with Mesh.SaveParametric = 0"
-                ) from None
             raise InputError(f"cannot be read ({reason}); it may be damaged or cut off") from None
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -98,7 +99,7 @@ def _mirrored(points: np.ndarray, cells: np.ndarray, sides: list[list[int]]) -> 
         first, *others = (points[cells[:, i]] - points[cells[:, 0]] for i in side)
         if len(others) == 1:
             size += np.cross(first, others[0])[:, 2]
-        for second, third in zip(others, others[1:], strict=False):
+        for second, third in pairwise(others):
             size += (first * np.cross(second, third)).sum(axis=1)
     return size < 0
 

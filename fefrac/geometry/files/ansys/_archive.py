@@ -59,7 +59,7 @@ def _judged(text: str) -> _Commands:
     found, system, unclosed = _Commands(), "0", ""
     for line, fields, data in _commands(text):
         name, place = fields[0], f"line {line}"
-        if name == "N" and fields[2:4] == ["LOC", "-1"]:
+        if name in ("N", "EN") and fields[2:4] in (["LOC", "-1"], ["ATTR", "-1"]):
             unclosed = ""
         elif name in ("NBLOCK", "EBLOCK", "ETBLOCK", "CMBLOCK"):
             rows, closed = _block(fields, data, place)
@@ -67,7 +67,7 @@ def _judged(text: str) -> _Commands:
             _add_block(found, fields, rows, place)
             if name == "NBLOCK" and system.strip("0"):
                 raise InputError(f"has nodes under CSYS,{system}; write it with CDWRITE", place)
-        elif name == "ET" or name.startswith("KEYOP"):
+        elif name == "ET" or name.startswith("KEYO"):
             found.types += _type_lines(fields, place, found.others)
         elif name == "CSYS":
             system = "".join(fields[1:2])
@@ -101,8 +101,8 @@ def _type_lines(fields: list[str], place: str, others: dict[str, int]) -> list[s
 def _add_block(found: _Commands, fields: list[str], rows: list[str], place: str) -> None:
     name, (layout, *rows) = fields[0], rows
     if name == "ETBLOCK":
-        for number, kind, *options in (row.split() for row in rows):
-            found.types += _type_lines(["ET", number, kind, *options[:6]], place, found.others)
+        for row in rows:
+            found.types += _type_lines(["ET", *row.split()[:8]], place, found.others)
     elif name == "CMBLOCK":
         if len(fields) < 4 or str(len(" ".join(rows).split())) != fields[3]:
             raise InputError("CMBLOCK does not hold its count of numbers; it may be cut off", place)
@@ -123,13 +123,13 @@ def _count(elements: list[str]) -> int:
     width = re.search(r"i(\d+)", elements[0])
     count, rows, size = 0, iter(elements[1:]), int(width[1]) if width else 9
     for row in rows:
-        count, nodes = count + 1, int(row[8 * size : 9 * size])
+        counted = row[8 * size : 9 * size].strip()
+        count, nodes = count + 1, int(counted) if counted.isdecimal() else 0
         if nodes > 8:
             row = row.ljust(19 * size) + next(rows, "")
         if not 0 < nodes <= 27 or len(row.rstrip()) != (11 + nodes) * size:
-            raise InputError(
-                f"element {row[10 * size : 11 * size].strip()} lacks its {nodes} nodes"
-            )
+            number = row[10 * size : 11 * size].strip()
+            raise InputError(f"its EBLOCK has a row of the wrong length, at element {number}")
     return count
 
 
@@ -141,9 +141,8 @@ def read_archive(path: Path) -> SourceMesh:
     lines += ["N,R5.3,LOC,       -1,", f"EBLOCK,19,SOLID,{elements},{elements}", *found.elements]
     lines += ["       -1", *found.components, "FINISH", ""]
     with tempfile.TemporaryDirectory() as folder:
-        (copy := Path(folder, "blocks.cdb")).write_bytes(
-            "\n".join(lines).encode("ascii", "replace")
-        )
+        copy = Path(folder, "blocks.cdb")
+        copy.write_bytes("\n".join(lines).encode("ascii", "replace"))
         arrays = arrays_of(copy)
     if (len(arrays["numbers"]), len(arrays["lengths"])) != (nodes, elements):
         raise InputError("has rows in its NBLOCK or EBLOCK that cannot be read; write it again")

@@ -29,7 +29,7 @@ SHELLS = {41: (2, 4, 4), 63: (2, 4, 4), 181: (2, 4, 4), 93: (2, 4, 8), 281: (2, 
 _NO_STIFFNESS = {21, 71, 151, 152, 153, 154, 156, 200, 201, 251, 252}  # masses, loads and marks
 _STATES = {0: "plane-stress", 1: "axisymmetric", 2: "plane-strain", 3: "plane-stress"}
 _STRUCTURAL_PLANES = {2, 42, 82, 182, 183, 222, 223}
-# A brick or quadrilateral with repeated corners: which are the same, and the corners and nodes left.
+# With repeated corners: which are the same, and the corners and nodes that are left.
 _DEGENERATE = {
     (3, 8): [
         ("23 45 56 67", 4, [0, 1, 2, 4, 8, 9, 11, 16, 17, 18]),

@@ -1,5 +1,6 @@
 """The mesh, stresses and temperatures of an ANSYS result file."""
 
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -19,16 +20,15 @@ from fefrac.geometry.files.ansys._model import SHELLS, Arrays, Model, arrays_of
 
 _NOT_IN_TIME = {1: "buckling", 2: "modal", 3: "harmonic", 7: "substructure", 8: "spectrum"}
 _ROWS, _COLUMNS = [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]  # of xx, yy, zz, xy, yz, zx
-_END_WORDS = (127, 128)  # the halves of the file's length in words, in its second record
+_LENGTH = 114  # the word that holds the file's length in words
 
 
 def _arrays(path: Path, array: str = "", step: int = 0) -> Arrays:
     require_extra("ansys-mapdl-reader", "ansys")
-    start = np.fromfile(path, "<u4", _END_WORDS[1] + 1).tolist()
-    if len(start) <= _END_WORDS[1] or (start[0], start[2]) != (100, 12):
+    start = np.fromfile(path, "<u4", _LENGTH + 1).tolist()
+    if len(start) <= _LENGTH or (start[0], start[2]) != (100, 12):
         raise InputError("is not an ANSYS result file")
-    low, high = (start[each] for each in _END_WORDS)
-    if 4 * (low + (high << 32)) > path.stat().st_size + 16:
+    if 4 * start[_LENGTH] > path.stat().st_size + 16:
         raise InputError("is shorter than its header says; it may be cut off")
     arrays = arrays_of(path, array, step)
     if arrays["Glbnnod"] > arrays["nnod"]:
@@ -105,9 +105,7 @@ def _at_nodes(model: Model, name: str) -> np.ndarray:
     places, values = [], []
     for group, (kind, _, layered) in model.body:
         if kind in SHELLS or (kind in (185, 186) and layered):
-            raise InputError(
-                f"has shells or layered solids (ET {kind}), whose results are not read"
-            )
+            raise InputError(f"has shells or layered solids (ET {kind}); export it as .vtu")
         found = (_stresses if name == "stress" else _temperatures)(arrays, group)
         corners = group.nodes[:, : group.corners]
         repeated = np.tril(corners[:, :, None] == corners[:, None, :], -1).any(axis=2)
@@ -118,12 +116,18 @@ def _at_nodes(model: Model, name: str) -> np.ndarray:
 
 
 def read_rst_result(path: Path, array: str) -> NodalResult:
+    status = path.stat()
+    return _result(path.resolve(), array, (status.st_mtime_ns, status.st_ctime_ns, status.st_size))
+
+
+@lru_cache(maxsize=2)  # a run asks several times, and each read starts a process
+def _result(path: Path, array: str, version: tuple[int, ...]) -> NodalResult:
     name, wanted = name_and_step(array, ("stress", "temperature"))
     arrays = _arrays(path, name, wanted or 0)
-    if (analysis := _NOT_IN_TIME.get(int(arrays["kan"]))) or not len(arrays["times"]):
-        raise InputError(
-            f"holds no static or transient result{f', but a {analysis} one' * bool(analysis)}"
-        )
+    if analysis := _NOT_IN_TIME.get(int(arrays["kan"])):
+        raise InputError(f"holds a {analysis} analysis; use a static or transient one")
+    if not len(arrays["times"]):
+        raise InputError("holds no results; solve the model first")
     if arrays["nSector"] > 1:
         raise InputError("is a cyclic solution, which needs expanding; export the result as .vtu")
     step, warnings = chosen_step(name, wanted, range(1, len(arrays["times"]) + 1), "set")

@@ -8,13 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from fefrac.errors import InputError
-from fefrac.geometry.files._numbered import Cells, Nodes, numbered_mesh
+from fefrac.geometry.files._numbered import Cells, Nodes, edges_of, numbered_mesh
 from fefrac.geometry.files._source_mesh import LARGEST_MESH, SourceMesh
 from fefrac.geometry.files.nastran._cards import Card, Deck
 from fefrac.geometry.files.nastran._elements import ELEMENTS
 from fefrac.geometry.files.nastran._systems import System, in_basic
 
 _BLANK = -1
+_GMSH_PYRAMID = [5, 8, 10, 6, 7, 9, 11, 12]
 _OTHER_CONTINUUM = re.compile(r"C(I?HEX|I?PENT|TET|PYR|QUAD|TRIA|TRAX|WEDGE|SHEAR|G?PLST|QD).*")
 _MOVES_NODES = {"SELOC", "SEMPLN", "MDLOC", "INSTNCE", "RELOC", "CYAX", "AXIC"}
 _MASSLESS = re.compile(r"C(ONM|MASS|DAMP|VISC|HBDY|ONV|AERO|ORD|SET).*")
@@ -87,14 +88,8 @@ class _Model:
             nine = tuple(card.real(i) for i in range(2, 11))
             found = [(card.integer(0), System(kind, place, (), card.integer(1, 0), nine))]
         else:
-            found = [
-                (
-                    card.integer(i),
-                    System(kind, place, tuple(card.integer(i + j) for j in (1, 2, 3))),
-                )
-                for i in (0, 4)
-                if not i or card.text(i)
-            ]
+            rows = [[card.integer(i + j) for j in range(4)] for i in (0, 4) if card.text(i)]
+            found = [(number, System(kind, place, tuple(grids))) for number, *grids in rows]
         for number, system in found:
             if number < 1 or self.systems.setdefault(number, system) != system:
                 raise card.error(f"defines system {number} again; give it another number")
@@ -152,10 +147,15 @@ def _review(model: _Model, cells: dict[str, Cells], mesh: SourceMesh) -> None:
     for name, group in cells.items():
         numbers = np.unique(group.labels["property"]).tolist()
         cards = [model.properties[each] for each in numbers if each in model.properties]
-        if group.dimension == mesh.dimension:
+        if name == "CTRIAX6":  # it names a material, not a property
+            if len(numbers) > 1:
+                mesh.warnings.append("its CTRIAX6 differ in material, but the study's is used")
+        elif group.dimension == mesh.dimension:
             used += cards
-        elif cards:  # with no property it is only a mesher's mark
+        elif cards:
             stiff[name] = model.firsts[name]
+        else:  # with no property it is only a mesher's mark of a set
+            mesh.unused.append(f"the stiffness of {name} ({model.firsts[name]})")
     if stiff:
         listed = ", ".join(f"{name} ({place})" for name, place in stiff.items())
         mesh.warnings.append(f"these carry load in Nastran, but are left out here: {listed}")
@@ -182,9 +182,7 @@ def _review_properties(used: list[Card], mesh: SourceMesh) -> None:
             mesh.warnings.append(f"{first} and {second} differ in {what}, but the study's is used")
     for card in used:
         if card.name.startswith("PCOMP"):
-            mesh.warnings.append(
-                f"{card.name} ({card.place}) is a laminate, solved as one material"
-            )
+            mesh.warnings.append(f"{card.name} ({card.place}) is solved as one material")
         elif card.name == "PSHELL":
             state = "plane-strain" if card.text(3) == "-1" else "plane-stress"
             mesh.states.setdefault(state, f"elements with PSHELL ({card.place})")
@@ -192,11 +190,25 @@ def _review_properties(used: list[Card], mesh: SourceMesh) -> None:
         mesh.thickness = plates[0].real(2), f"{plates[0].name} ({plates[0].place})"
 
 
+def _mend_pyramids(pyramids: Cells, nodes: Nodes) -> None:
+    """Gmsh writes a CPYRAM's midside grids in its own order, as their places show."""
+    if pyramids.nodes.all():
+        points = nodes.points[nodes.places(pyramids.nodes)]
+        halfway = points[:, edges_of(3, 5)].mean(axis=2)
+        nastran, gmsh = (
+            np.abs(points[:, order] - halfway).sum() for order in (slice(5, None), _GMSH_PYRAMID)
+        )
+        if gmsh < nastran:
+            pyramids.nodes[:, 5:] = pyramids.nodes[:, _GMSH_PYRAMID]
+
+
 def read_bulk(path: Path) -> SourceMesh:
     deck, model = Deck(path, LARGEST_MESH), _Model()
     for card in deck.cards():
         model.add(card)
     nodes, cells = model.nodes(), model.cells()
+    if "CPYRAM" in cells:
+        _mend_pyramids(cells["CPYRAM"], nodes)
     groups, warnings = list(cells.values()), deck.warnings
     plane = [ELEMENTS[name] for name, each in cells.items() if each.dimension > 1]
     if plane and all(each.family for each in plane) and not nodes.points[:, 1].any():
