@@ -14,6 +14,7 @@ TREES = {
     for file in sorted(SOURCE.rglob("*.py"))
 }
 NOT_OURS = {"_asdict", "_make", "_replace", "_fields", "_exit"}
+NOT_OURS |= {"_resultheader", "_element_table", "_solution_header"}  # of ansys-mapdl-reader
 
 
 def package(file):

@@ -155,6 +155,17 @@ def test_an_ansys_result_as_a_mesh_and_a_temperature(shared):
 
 
 @pytest.mark.slow
+def test_a_solved_temperature(shared):
+    """UZ is renamed TEMP. The file's component _DISPZEROUZ holds it at z = 10."""
+    words = np.fromfile(shared / "data" / "parts" / "ansys_cyc_stress.rst", "<i4")
+    assert words[78828:78831].tolist() == [1, 2, 3]
+    words[78830] = 20
+    words.tofile("heat.rth")
+    points, values = read_point_array(Path("heat.rth"), "temperature", (1,))
+    assert ((values[:, 0] == 0) == (points[:, 2] == 10)).all() and values.min() == 0
+
+
+@pytest.mark.slow
 def test_nastran_s_stresses_follow_from_its_displacements(shared):
     file = shared / "data" / "exports" / "solid_bending.op2"
     mesh, deck = read_mesh(file), read_mesh(file.with_suffix(".bdf"))

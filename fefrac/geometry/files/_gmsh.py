@@ -38,7 +38,9 @@ class _Sections:
         self.unused: dict[str, None] = {}
 
     def read(self, name: str) -> None:
-        from meshio.gmsh import _gmsh22, _gmsh41, common
+        from meshio.gmsh._gmsh22 import _read_nodes
+        from meshio.gmsh._gmsh41 import _read_entities
+        from meshio.gmsh.common import _read_data
 
         old, stream = self.version.startswith("2"), self.stream
         if name == "MeshFormat":
@@ -50,11 +52,11 @@ class _Sections:
                 self.names[int(dimension), int(tag)] = text
             self._skip(name)
         elif name == "Entities":
-            self.physical = _gmsh41._read_entities(stream, self.is_text, self.size)[0]
+            self.physical = _read_entities(stream, self.is_text, self.size)[0]
         elif name in ("PartitionedEntities", "ParametricNodes"):
             raise InputError(f"has ${name}; save it with no partitions or parametric coordinates")
         elif name == "Nodes" and old:
-            self.points, self.tags = _gmsh22._read_nodes(stream, self.is_text)
+            self.points, self.tags = _read_nodes(stream, self.is_text)
         elif name == "Nodes":
             self._nodes()
         elif name == "Elements":
@@ -62,7 +64,7 @@ class _Sections:
         elif name == "NodeData":
             self._view()
         elif name == "ElementData":
-            common._read_data(stream, name, self.labels, self.size, self.is_text)
+            _read_data(stream, name, self.labels, self.size, self.is_text)
         else:
             self.unused |= {} if name in _HARMLESS else {f"${name}": None}
             self._skip(name)
@@ -123,8 +125,9 @@ class _Sections:
             rows = np.fromfile(self.stream, count=count * (1 + width), sep=" ").reshape(count, -1)
             tags, given = rows[:, 0].astype(int), rows[:, 1:]
         else:
-            rows = np.fromfile(self.stream, [("tag", "i4"), ("values", "f8", (width,))], count)
-            tags, given = rows["tag"], rows["values"]
+            layout = np.dtype([("tag", "i4"), ("values", "f8", (width,))])
+            records = np.fromfile(self.stream, layout, count)
+            tags, given = records["tag"], records["values"]
         self._skip("NodeData")
         if name not in self.views or self.views[name][0] != step:
             self.views[name] = step, np.full((len(self.points), given.shape[1]), np.nan)
@@ -134,7 +137,7 @@ class _Sections:
 
 def _once_each(blocks: list[tuple[int, np.ndarray]]) -> list[tuple[int, np.ndarray]]:
     """Format 2 writes an element again for each physical group that it is in."""
-    fresh = {}
+    fresh: dict[int, np.ndarray] = {}
     for shape in {(dimension, cells.shape[1]) for dimension, cells in blocks}:
         alike = [i for i, (of, cells) in enumerate(blocks) if (of, cells.shape[1]) == shape]
         cells = np.sort(np.vstack([blocks[i][1] for i in alike]))

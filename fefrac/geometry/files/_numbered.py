@@ -115,7 +115,10 @@ def _facing(side: np.ndarray) -> np.ndarray:
 def _by_hand(mesh: SourceMesh, corners: list[int]) -> list[tuple[int, np.ndarray]]:
     """Blocks of one hand each. These formats allow either, so a fold shows only as an overlap."""
     top, points = mesh.dimension, mesh.points
-    if top < 2 or (top == 2 and np.ptp(points[:, 2]) > 1e-6 * np.ptp(points)):
+    if top < 2:
+        return mesh.blocks
+    body = np.vstack([points[cells[:, :3].ravel()] for of, cells in mesh.blocks if of == top])
+    if top == 2 and np.ptp(body[:, 2]) > 1e-6 * np.ptp(body):  # shells have no hand
         return mesh.blocks
     blocks, facings = [], []
     for (dimension, cells), count in zip(mesh.blocks, corners, strict=True):

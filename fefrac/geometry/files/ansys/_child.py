@@ -28,7 +28,7 @@ def _mesh(mesh: Any, options: dict[int, dict[int, int]]) -> dict[str, Any]:
 def _archive(file: str) -> dict[str, Any]:
     from mapdl_archive import Archive
 
-    archive = Archive(file, parse_vtk=False)
+    archive: Any = Archive(file, parse_vtk=False)
     return _mesh(archive, {number: dict(each) for number, each in archive.key_option.items()})
 
 
@@ -40,6 +40,17 @@ def _records(result: Any, index: int, kind: str) -> dict[str, Any]:
     records = [np.empty(0) if each is None else each for each in records]
     lengths = [len(each) for each in records]
     return {kind: np.concatenate(records), f"{kind} lengths": lengths, "solved": numbers}
+
+
+def _temperatures(result: Any, index: int) -> np.ndarray:
+    """Empty unless all were saved. The library misreads a part, and gives 0 for none at a node."""
+    solution, start = result._solution_header(index), result._resultheader["rpointers"][index]
+    nodes, width = solution["nnod"], solution["numdof"] + solution["nfldof"]
+    record = result.read_record(start + solution["ptrNSL"]) if solution["ptrNSL"] else np.empty(0)
+    if len(record) not in (nodes * width, 2 * nodes * width):  # it may count doubles twice
+        return np.empty(0)
+    values = record[result.result_dof(index).index("TEMP") : nodes * width : width]
+    return np.where(values == 2.0**100, np.nan, values)
 
 
 def _result(file: str, array: str, step: int) -> dict[str, Any]:
@@ -55,9 +66,8 @@ def _result(file: str, array: str, step: int) -> dict[str, Any]:
     found["moved"] = result._solution_header(index)["ptrGEO"] not in (0, header["ptrGEO"])
     if array == "stress":
         return found | _records(result, index, "ENS") | _records(result, index, "EUL")
-    if "TEMP" in (freedoms := result.result_dof(index)):
-        numbers, values = result.nodal_solution(index, in_nodal_coord_sys=True)
-        return found | {"heated": numbers, "TEMP": values[:, freedoms.index("TEMP")]}
+    if "TEMP" in result.result_dof(index):
+        return found | {"heated": header["neqv"], "TEMP": _temperatures(result, index)}
     return found | _records(result, index, "EPT")
 
 

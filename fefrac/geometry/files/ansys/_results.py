@@ -99,6 +99,8 @@ def _temperatures(arrays: Arrays, group: Cells) -> np.ndarray:
 def _at_nodes(model: Model, name: str) -> np.ndarray:
     arrays, nodes = model.arrays, model.nodes
     if "TEMP" in arrays:
+        if not len(arrays["TEMP"]):
+            raise InputError("lacks the temperatures of some nodes; solve with OUTRES,NSOL,ALL")
         return averaged(len(nodes.points), nodes.places(arrays["heated"]), arrays["TEMP"][:, None])
     if not len(arrays.get("ENS" if name == "stress" else "EPT", ())):
         raise InputError(f"holds no {name} in this set; solve with OUTRES,ALL")
