@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import tomllib
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TextIO
@@ -121,20 +121,64 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise InputError(f"not valid TOML: {error}{where}; {hint}", file=str(path)) from None
 
 
+def _put_back(folder: Path, names: list[str], copies: Path) -> None:
+    """Undo the change of these files, from the `copies` of those that existed."""
+    lost = []
+    for name in names:
+        try:
+            if os.path.lexists(copies / name):
+                (copies / name).replace(folder / name)
+            else:
+                (folder / name).unlink(missing_ok=True)
+        except OSError:
+            lost.append(name)
+    if lost:
+        problem = f"the earlier {', '.join(lost)} could not be put back, so old and new are mixed"
+        raise InputError(f"{problem}; close these files and run again", file=str(folder))
+
+
+def _move_in(scratch: Path, folder: Path, stale: Iterable[str]) -> None:
+    """Move every file in and remove the `stale` ones, or leave `folder` as it was."""
+    written = sorted(file.name for file in scratch.iterdir())
+    for name in written:
+        if (folder / name).is_dir():
+            raise IsADirectoryError(0, f"{name} is a folder")
+    names = written + sorted(name for name in {*stale} - {*written} if (folder / name).is_file())
+    copies, changed = Path(tempfile.mkdtemp(dir=scratch)), []
+    try:
+        for name in names if len(names) > 1 else ():
+            with suppress(FileNotFoundError):
+                # Not a hard link: Windows cannot delete one while the file is open.
+                shutil.copy2(folder / name, copies / name, follow_symlinks=False)
+        for name in names:
+            if name in written:
+                (scratch / name).replace(folder / name)
+            else:
+                (folder / name).unlink(missing_ok=True)
+            changed.append(name)
+    except BaseException as error:
+        _put_back(folder, changed if len(names) > 1 else [], copies)
+        if isinstance(error, PermissionError):
+            raise InputError(
+                "is open in another program, such as Excel, or is read-only; close it and run "
+                "again. No file was changed",
+                file=str(folder / name),
+            ) from None
+        raise
+
+
 @contextmanager
-def staged(folder: Path) -> Iterator[Path]:
-    """A scratch folder whose files move into `folder` only once all of them are written."""
+def staged(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
+    """A scratch folder whose files all move into `folder` once they are written, or none does.
+
+    The files of `folder` that are named in `stale` go at the same time.
+    """
     scratch = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".fefrac-", dir=folder))
         yield scratch
-        written = sorted(scratch.iterdir())
-        for file in written:
-            if (folder / file.name).is_dir():
-                raise IsADirectoryError(0, f"{file.name} is a folder")
-        for file in written:
-            file.replace(folder / file.name)
+        _move_in(scratch, folder, stale)
     except OSError as error:
         problem = f"cannot write here ({error.strerror}); choose another folder"
         raise InputError(problem, file=str(folder)) from None

@@ -16,7 +16,6 @@ from pydantic import (
     ValidationError,
     model_validator,
 )
-from pydantic._internal._model_construction import ModelMetaclass
 
 from fefrac._places import suggest, under_key
 from fefrac._quantities import finite_number, missing_unit, scale_and_zero
@@ -170,7 +169,7 @@ def _as_input_error(invalid: ValidationError, data: Any) -> InputError:
 _Built = TypeVar("_Built")
 
 
-class _RaisesInputError(ModelMetaclass):
+class _RaisesInputError(type(BaseModel)):  # type: ignore[misc]
     # An __init__ would not do: pydantic calls it for nested tables, and their place would be lost.
     def __call__(cls: type[_Built], /, **data: Any) -> _Built:
         try:

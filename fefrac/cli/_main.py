@@ -1,7 +1,6 @@
 """Dispatch and exit codes."""
 
 import gc
-import io
 import sys
 from collections.abc import Sequence
 
@@ -9,6 +8,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from fefrac._version import __version__
 from fefrac.cli import _lab, _materials, _spectra, _studies
+from fefrac.cli._terminal import spell_missing_symbols
 from fefrac.errors import FefracError, InputError
 
 
@@ -31,9 +31,7 @@ def _app() -> App:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command: 0 on success, 2 for bad input, 1 for a failed analysis, 130 on Ctrl-C."""
     gc.set_threshold(50_000)  # importing makes many objects and no garbage
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console has no √ or β
+    spell_missing_symbols()
     try:
         _app()(arguments, exit_on_error=False)
     except CycloptsError:

@@ -12,16 +12,15 @@ from fefrac._places import at_key
 from fefrac._schema import Force, Intensity, Length, Model, Number, Stress, given_keys
 from fefrac.errors import InputError
 from fefrac.lab import _slopes
-from fefrac.lab._checks import Check, within
+from fefrac.lab._checks import Check
 from fefrac.lab._records import Record
 from fefrac.lab._specimen import Specimen
-from fefrac.lab._threshold import Threshold, threshold
+from fefrac.lab._threshold import Threshold, shedding_checks, threshold
 from fefrac.units import quantity
 
 Method = Literal["secant", "weighted-secant", "polynomial"]
 
 _FEWEST_READINGS = {"secant": 2, "weighted-secant": 3, "polynomial": 7}
-_STEEPEST_SHEDDING = -80.0  # 1/m
 _CONSTANT = 0.02  # the spread of Kmax (relative) or R within which it counts as held
 
 
@@ -183,9 +182,8 @@ def _reduced(
     gradient = float(np.polyfit(a - a[0], np.log(delta_K), 1)[0]) if np.ptp(a) else None
     valid, size_check = _elastic(specimen, a, K_max)
     checks = [size_check]
-    if gradient is not None and gradient < 0 and kind != "constant-Kmax":
-        rule = "K-gradient ≥ −0.08 per mm while Kmax falls"
-        checks.append(within(rule, gradient / 1e3, _STEEPEST_SHEDDING / 1e3 * 1.001, np.inf))
+    if kind != "constant-Kmax":
+        checks += shedding_checks(a, delta_K, K_max)
     found = threshold(delta_K[valid], rate[valid])
     for check in (*checks, *(found.checks if found else ())):
         if check.passed is False:

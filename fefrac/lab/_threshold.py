@@ -1,6 +1,7 @@
-"""The fatigue threshold by the operational definition of ASTM E647."""
+"""The fatigue threshold by ASTM E647: its operational definition, and the limit on shedding."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +9,12 @@ from numpy.typing import ArrayLike
 from fefrac.lab._checks import Check, verdict, within
 
 THRESHOLD_RATE = 1e-10  # m/cycle
+
+_SHEDDING = "K-gradient ≥ −0.08 per mm while Kmax falls"
+_STEEPEST = -0.08 * 1.001  # per mm
+# Changes of ln Kmax. K rises within each step of a stepped shedding, but by less than a reversal.
+_REVERSAL = 0.1
+_LEVEL = 0.005
 
 
 @dataclass(frozen=True)
@@ -37,3 +44,43 @@ def threshold(delta_K: ArrayLike, rate: ArrayLike) -> Threshold | None:
         within("ΔK falls with the rate: d log ΔK / d log rate ≥ 0", slope, 0, np.inf),
     )
     return Threshold(float(10**intercept), verdict(checks), checks)
+
+
+def _falls(level: np.ndarray) -> Iterator[tuple[int, int]]:
+    """The top and the bottom of each fall by more than a reversal."""
+    top = bottom = 0
+    for index, value in enumerate(level):
+        is_falling = level[top] - level[bottom] > _REVERSAL
+        if is_falling and value - level[bottom] > _REVERSAL:
+            yield top, bottom
+            top = bottom = index
+        elif not is_falling and value > level[top]:
+            top = bottom = index
+        elif value < level[bottom]:
+            bottom = index
+    if level[top] - level[bottom] > _REVERSAL:
+        yield top, bottom
+
+
+def _falling_legs(K_max: np.ndarray) -> Iterator[slice]:
+    """Each without any stretch at constant K before or after it, which would hide its slope."""
+    level = np.log(K_max)
+    for top, bottom in _falls(level):
+        fall = level[top : bottom + 1]
+        last = np.flatnonzero(fall <= fall[-1] + _LEVEL)[0]
+        first = np.flatnonzero(fall[:last] >= fall[0] - _LEVEL)[-1]
+        yield slice(top + first, top + last + 1)
+
+
+def shedding_checks(a: np.ndarray, delta_K: np.ndarray, K_max: np.ndarray) -> list[Check]:
+    """C = d(ln ΔK)/da of each leg in which Kmax falls by a tenth, or else of the whole test."""
+    checks = []
+    for leg in list(_falling_legs(K_max)) or [slice(None)]:
+        mm = a[leg] * 1e3
+        gradient = float(np.polyfit(mm - mm[0], np.log(delta_K[leg]), 1)[0]) if np.ptp(mm) else 0.0
+        if gradient < 0:
+            check = within(_SHEDDING, gradient, _STEEPEST, np.inf)
+            is_part = np.ptp(a[leg]) < 0.9 * np.ptp(a)
+            where = f" from a = {mm[0]:.4g} to {mm[-1]:.4g} mm" * bool(is_part)
+            checks.append(replace(check, found=check.found + where))
+    return checks

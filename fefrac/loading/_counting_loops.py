@@ -1,12 +1,13 @@
 """The compiled loops of cycle counting."""
 
 import numpy as np
-from numba import njit
+
+from fefrac._compiled import cached_njit
 
 _BUFFER = 2048  # points whose reversals are found before they are counted; it stays in cache
 
 
-@njit(cache=True)
+@cached_njit
 def count_cycles(
     values: np.ndarray,
     state: np.ndarray,
@@ -49,7 +50,7 @@ def count_cycles(
     return written, depth
 
 
-@njit(cache=True)
+@cached_njit
 def rainflow_valleys(peaks: np.ndarray, valleys: np.ndarray) -> np.ndarray:
     """The valley that closes a loop with each peak of the repeating history v₀, p₀, v₁, p₁, ...
 

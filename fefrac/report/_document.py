@@ -1,10 +1,13 @@
 """Answers and chapters as plain text or as an HTML page, and the folder that holds a run."""
 
 import base64
+import codecs
 import json
 import re
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from fefrac._files import staged
@@ -64,16 +67,29 @@ def earlier_files(folder: Path) -> set[str]:
         return set()
 
 
+def copy_for_excel(folder: Path) -> None:
+    """Beside each table with a symbol such as √, write NAME-excel.csv with a byte-order mark.
+
+    Excel needs the mark to read UTF-8. The table itself has none: the mark would hide its first
+    comment from numpy.genfromtxt, and from scripts that skip the lines that start with #.
+    """
+    for file in sorted(folder.glob("*.csv")):
+        with file.open("rb") as table:
+            if all(part.isascii() for part in iter(partial(table.read, 2**20), b"")):
+                continue
+            table.seek(0)
+            with file.with_stem(f"{file.stem}-excel").open("wb") as copy:
+                copy.write(codecs.BOM_UTF8)
+                shutil.copyfileobj(table, copy)
+
+
 @contextmanager
 def replacing_run(folder: Path, texts: Mapping[str, str]) -> Iterator[Path]:
     """A scratch folder with `texts` in it. Once complete, its files replace the earlier run's."""
-    stale = earlier_files(folder)
-    with staged(folder) as scratch:
+    with staged(folder, earlier_files(folder)) as scratch:
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8", newline="\n")
         yield scratch
+        copy_for_excel(scratch)
         written = sorted(file.name for file in scratch.iterdir())
         (scratch / ".fefrac-files").write_text(json.dumps(written), encoding="utf-8")
-    for name in stale - set(written):
-        if (folder / name).is_file():
-            (folder / name).unlink()

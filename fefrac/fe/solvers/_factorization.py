@@ -2,10 +2,11 @@
 
 import os
 from collections.abc import Callable
+from importlib.util import find_spec
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, cg, splu
+from scipy.sparse.linalg import LinearOperator, SuperLU, cg, splu
 
 from fefrac._places import at_key
 from fefrac.errors import AnalysisError, InputError
@@ -20,16 +21,32 @@ def factorize(matrix: sparse.csr_array, ranks: np.ndarray | None = None) -> Solv
     """Factor once; the result solves for any right-hand side.
 
     Plane problems are small, and go to SuperLU. With the unknowns' elimination `ranks`, as solids
-    have, the matrix goes to CHOLMOD's supernodal Cholesky.
+    have, the matrix goes to CHOLMOD's supernodal Cholesky, where cvxopt is installed.
     """
-    if ranks is not None:
-        return _cholesky(matrix, ranks.argsort(kind="stable"))
+    if ranks is None:
+        return _superlu(matrix, "MMD_AT_PLUS_A").solve
+    return (_cholesky if _has_cholmod() else _ordered_lu)(matrix, ranks.argsort(kind="stable"))
+
+
+def _has_cholmod() -> bool:
+    return find_spec("cvxopt") is not None
+
+
+def _superlu(matrix: sparse.csr_array, ordering: str) -> SuperLU:
     options = {"SymmetricMode": True}
     try:
-        lu = splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
+        return splu(matrix.tocsc(), permc_spec=ordering, diag_pivot_thresh=0, options=options)
     except RuntimeError:
         raise AnalysisError(_SINGULAR) from None
-    return lu.solve
+
+
+def _ordered_lu(matrix: sparse.csr_array, order: np.ndarray) -> Solve:
+    """What `_cholesky` does, by SuperLU: from the upper triangle, and only with positive pivots."""
+    whole = sparse.csr_array(sparse.triu(matrix) + sparse.triu(matrix, 1).T)
+    lu, back = _superlu(whole[order][:, order], "NATURAL"), order.argsort()
+    if not (lu.U.diagonal() > 0).all():
+        raise AnalysisError(_SINGULAR)
+    return lambda forces: lu.solve(np.asarray(forces, float)[order])[back]
 
 
 def _cholesky(matrix: sparse.csr_array, order: np.ndarray) -> Solve:
@@ -66,7 +83,8 @@ def check_memory(unknowns: int) -> None:
     """
     import psutil
 
-    needed = (6e3 * unknowns + 200 * unknowns ** (4 / 3)) / 1e9
+    factors = 1 if _has_cholmod() else 5  # SuperLU holds L and U, and copies both to show pivots
+    needed = (6e3 * unknowns + factors * 200 * unknowns ** (4 / 3)) / 1e9
     with at_key("FEFRAC_MEMORY_GB"):
         stated = quantity(os.environ.get("FEFRAC_MEMORY_GB") or 0, "fraction")
     available = stated or psutil.virtual_memory().available / 1e9

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
+from fefrac._compiled import cached_njit
 from fefrac._own_classes import is_built_in
 
 _LIBRARIES = ("numpy", "numba", "scipy", "random")  # numba has its own versions of their functions
@@ -88,12 +89,12 @@ def compiled(function: Callable[..., Any], outermost: bool = False, **stand_ins:
         calls = stand_ins | {name: compiled(each) for name, each in called.items()}
         own = not is_built_in(function)
         options = {"error_model": "numpy", "_nrt": own, "boundscheck": own}
-        if outermost:
-            options["cache"] = all(map(is_built_in, (function, *called.values())))
-        else:
+        if not outermost:
             options |= {"no_cpython_wrapper": True, "forceinline": not _loops(function)}
         copy = _copy(function, calls, digest)
-        _compiled[digest, outermost] = njit(no_cfunc_wrapper=True, **options)(copy)  # type: ignore[call-overload]
+        is_kept = outermost and all(map(is_built_in, (function, *called.values())))
+        jit: Any = cached_njit if is_kept else njit
+        _compiled[digest, outermost] = jit(copy, no_cfunc_wrapper=True, **options)
     return _compiled[digest, outermost]
 
 

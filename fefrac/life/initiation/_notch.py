@@ -1,9 +1,9 @@
 """Stress and strain at a notch root: Neuber's rule, Masing's memory and relaxation in holds."""
 
 import numpy as np
-from numba import njit
 from numba.extending import register_jitable
 
+from fefrac._compiled import cached_njit
 from fefrac.loading._sequence import BEFORE, CYCLES, HOLD, HOLD_AT_MIN, MAX
 
 Curve = tuple[float, float, float]  # E, K′ and n′ of the cyclic stress-strain curve
@@ -23,7 +23,7 @@ def neuber(elastic: np.ndarray, curve: Curve) -> np.ndarray:
     return stress
 
 
-@njit(cache=True)
+@cached_njit
 def reversal_stresses(points: np.ndarray, curve: Curve) -> np.ndarray:
     """The notch stress at each elastic stress of a repeating history, once its loops are stable.
 
@@ -53,7 +53,7 @@ def reversal_stresses(points: np.ndarray, curve: Curve) -> np.ndarray:
     return stresses
 
 
-@njit(cache=True)
+@cached_njit
 def relaxed_peaks(stresses: np.ndarray, holds: np.ndarray, limit: float, time: float) -> np.ndarray:
     """What relaxation adds to the stress at each peak of valleys and peaks in turn.
 

@@ -8,6 +8,7 @@ import numpy as np
 from fefrac._files import StrPath, staged
 from fefrac.loading import Counted
 from fefrac.report._display import Display, number
+from fefrac.report._document import copy_for_excel
 from fefrac.report._parts import Grid
 from fefrac.report._plotting import BLUE, ORANGE, axes, png
 from fefrac.tabular import format_table
@@ -82,7 +83,7 @@ def write_counts(
     """Write the cycles and level crossings as CSV, and plots of exceedances and of the matrix."""
     display, kind, notes = Display(units), counted.kind, {"format": "1"}
     levels, crossings = level_crossings(counted, reference)
-    with staged(Path(folder)) as scratch:
+    with staged(Path(folder), ["cycles-excel.csv", "level-crossings-excel.csv"]) as scratch:
         with (scratch / "cycles.csv").open("w", encoding="utf-8", newline="\n") as file:
             header = [display.heading("range", kind), display.heading("mean", kind), "count"]
             file.write(format_table(header, [], notes))
@@ -96,6 +97,7 @@ def write_counts(
         table = zip(display.value(levels, kind), crossings, strict=True)
         text = format_table([display.heading("level", kind), "crossings"], table, notes)
         (scratch / "level-crossings.csv").write_text(text, encoding="utf-8", newline="\n")
+        copy_for_excel(scratch)
         for name, plot in (
             _plots(counted, display, (levels, crossings)).items() if len(levels) else ()
         ):

@@ -1,7 +1,9 @@
 """Jobs on a Dask cluster. Each carries its whole input, so workers need no shared disk."""
 
+import io
 import pickle
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path, PurePath
 from typing import Any
 
 from fefrac.errors import AnalysisError, InputError
@@ -11,10 +13,29 @@ from fefrac.study.execution._processes import Job, attempt
 _CONNECTION_TIMEOUT = 10  # s
 
 
-def _on_worker(fingerprint: str, call: bytes) -> Any:
+def _local_path(text: str) -> Path:
+    return Path(text)
+
+
+def _packed(value: Any) -> bytes:
+    """A pickle that any system opens: Linux cannot make a WindowsPath, nor Windows a PosixPath."""
+    import cloudpickle
+
+    class Portable(cloudpickle.Pickler):
+        def reducer_override(self, part: Any) -> Any:
+            if isinstance(part, PurePath):
+                return _local_path, (part.as_posix(),)
+            return super().reducer_override(part)
+
+    stream = io.BytesIO()
+    Portable(stream).dump(value)
+    return stream.getvalue()
+
+
+def _on_worker(fingerprint: str, call: bytes) -> bytes | AnalysisError:
     if fingerprint != source_fingerprint():
         return AnalysisError("a worker has another version of fefrac; install the same on each")
-    return attempt(*pickle.loads(call))
+    return _packed(attempt(*pickle.loads(call)))
 
 
 class Cluster:
@@ -22,7 +43,7 @@ class Cluster:
         try:
             from distributed import Client
         except ImportError:
-            problem = 'needs Dask; install fefrac with its "cluster" extra'
+            problem = 'needs Dask, the "cluster" extra; in a clone, run pip install ".[cluster]"'
             raise InputError(problem, "--scheduler") from None
         try:
             self._client = Client(address, timeout=_CONNECTION_TIMEOUT, set_as_default=False)
@@ -38,17 +59,17 @@ class Cluster:
         self, function: Callable[..., Any], jobs: Mapping[int, Job]
     ) -> Iterator[tuple[int, Any]]:
         """(key, value or exception) of each job, as it finishes. Dask re-runs a lost worker's."""
-        import cloudpickle
         from distributed import as_completed
 
-        calls = [cloudpickle.dumps((function, job)) for job in jobs.values()]
+        calls = [_packed((function, job)) for job in jobs.values()]
         futures = self._client.map(
             _on_worker, [source_fingerprint()] * len(calls), calls, pure=False
         )
         keys = {future.key: key for future, key in zip(futures, jobs, strict=True)}
         for future in as_completed(futures, loop=self._client.loop):
             try:
-                outcome = future.result()
+                reply = future.result()
+                outcome = pickle.loads(reply) if isinstance(reply, bytes) else reply
             except Exception as error:  # the job's own errors come back as values
                 reason = f"{type(error).__name__}: {error}"[:200]
                 outcome = AnalysisError(f"the cluster could not run a job ({reason})")
