@@ -91,14 +91,14 @@ def test_a_layer_of_a_drawing_in_any_form(root):
         assert body._area.area == pytest.approx(5e-3 + np.pi * (312.5e-6 - 1e-4), rel=1e-4)
 
 
-def test_a_drawing_that_is_open_curved_or_cut_off(root):
+def test_a_drawing_that_is_open_solid_or_cut_off(root):
     drawing = lug_drawing("lug.dxf")
     Path("cut.dxf").write_text(Path("lug.dxf").read_text().partition("CIRCLE")[0])
-    drawing.modelspace().add_line((40, 0), (50, 0))
+    drawing.modelspace().add_line((-40, 5), (-50, 5))
     drawing.saveas("open.dxf")
-    drawing.modelspace().add_spline([(0, 0), (1, 1), (2, 0)])
-    drawing.saveas("spline.dxf")
-    for name, problem in (("open", r"open at \(50, 0\)"), ("spline", "SPLINE"), ("cut", "cut off")):
+    drawing.modelspace().add_3dface([(0, 0), (1, 1), (2, 0)])
+    drawing.saveas("face.dxf")
+    for name, problem in (("open", r"open at \(-50, 5\)"), ("face", "3DFACE"), ("cut", "cut off")):
         with pytest.raises(fefrac.InputError, match=problem):
             lug(root, points=None, holes=(), file=f"{name}.dxf")
 

@@ -157,6 +157,8 @@ def located(loops: Sequence[Loop], point: Point) -> tuple[float, int, float]:
     for number, loop in enumerate(loops):
         starts = np.cumsum([0, *(curve.length for curve in loop)])
         for start, curve in zip(starts, loop, strict=False):
+            if math.dist(curve.start, point) > 1.001 * (best[0] + curve.length):
+                continue
             around = start + float(curve.nearest(np.array([point]))[0]) * curve.length
             best = min(best, (float(distance(curve, point)[0]), number, around))
     return best
@@ -175,25 +177,3 @@ def stretch(loop: Loop, marks: Sequence[float]) -> list[Curve]:
             low, high = np.clip((np.array([first, first + length]) - lap) / curve.length, 0, 1)
             parts += [curve.part(float(low), float(high))] if high - low > 1e-9 else []
     return parts
-
-
-def chained(curves: list[Curve], slack: float) -> list[Loop]:
-    """Loose curves joined end to end into loops."""
-    loops = []
-    while curves:
-        loop = [curves.pop(0)]
-        while math.dist(loop[-1].end, loop[0].start) > slack or len(loop) == 1:
-            gaps = [
-                (math.dist(loop[-1].end, end), i, flip)
-                for i, c in enumerate(curves)
-                for flip, end in enumerate((c.start, c.end))
-            ]
-            gap, index, flip = min(gaps, default=(math.inf, 0, 0))
-            if gap > slack:
-                raise InputError(
-                    f"the outline is open at ({loop[-1].end[0]:.6g}, "
-                    f"{loop[-1].end[1]:.6g}); close it"
-                )
-            loop.append(reverse(curves.pop(index)) if flip else curves.pop(index))
-        loops.append(tuple(loop))
-    return loops

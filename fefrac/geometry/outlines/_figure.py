@@ -1,6 +1,7 @@
 """The user's own outline before it is cracked: its loops, regions and edges."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -17,8 +18,8 @@ from fefrac._schema import Coordinates, Distance, InputPath, Length, Model, give
 from fefrac._selection import Selection
 from fefrac.errors import InputError
 from fefrac.geometry._own_body import OwnBody, PlaneState
-from fefrac.geometry._section import Curve, Point, as_point, distance
-from fefrac.geometry.files._dxf import MOST_CURVES, read_dxf
+from fefrac.geometry._section import Curve, Line, Point, as_point, distance
+from fefrac.geometry.files._dxf import MOST_CURVES, DrawnPart, read_dxf
 from fefrac.geometry.outlines import _drafting as draft
 from fefrac.geometry.outlines._drafting import Loop
 
@@ -41,6 +42,13 @@ Vertices = Annotated[
     tuple[Annotated[Vertex, BeforeValidator(_as_vertex)], ...],
     Field(min_length=2, max_length=MOST_CURVES),
 ]
+
+
+def _as_layers(value: Any) -> Any:
+    names = value if isinstance(value, list | tuple) else [value]
+    if value is not None and not (names and all(isinstance(name, str) for name in names)):
+        raise InputError('must be a name in quotes, or a list of them such as ["0", "HOLES"]')
+    return value
 
 
 class Contour(Model):
@@ -68,15 +76,18 @@ class Figure(OwnBody):
 
     points: Vertices | None = None
     file: InputPath | None = None
-    layer: str | None = None
+    layer: Annotated[str | tuple[str, ...] | None, BeforeValidator(_as_layers)] = None
     holes: Annotated[tuple[Contour, ...], Field(max_length=500)] = ()
     regions: Annotated[tuple[Region, ...], Field(max_length=50)] = ()
     thickness: Length | None = None
     state: PlaneState = "plane-stress"
 
-    _drawing: tuple[list[Loop], list[str]] | None = PrivateAttr(
-        None
-    )  # the file's loops and remarks
+    _drawing: DrawnPart | None = PrivateAttr(None)
+
+    @property
+    @abstractmethod
+    def _lead(self) -> Line:
+        """A line from the crack's origin in its direction, in `unit`."""
 
     @model_validator(mode="after")
     def _is_drawn(self) -> Self:
@@ -89,8 +100,9 @@ class Figure(OwnBody):
                 "thickness",
             )
         if self.file and self._drawing is None:
+            layers = (self.layer,) if isinstance(self.layer, str) else self.layer or ()
             with at_key("file"):
-                self._drawing = read_dxf(self.file, self.layer, self._metres)
+                self._drawing = read_dxf(self.file, layers, self._metres, self._lead)
         if self._area.bounds[0] < -self._slack and round_:
             raise InputError("must keep to x ≥ 0, the radius of an axisymmetric body", "points")
         for index, region in enumerate(self.regions):
@@ -141,7 +153,8 @@ class Figure(OwnBody):
     @cached_property
     def _loops(self) -> list[Loop]:
         """The outer loop, anticlockwise; then the file's holes and the typed, clockwise."""
-        outer, *holes = map(self._simple, self._drawing[0]) if self._drawing else [self._loop(self)]
+        drawn = self._drawing.loops if self._drawing else []
+        outer, *holes = map(self._simple, drawn) if drawn else [self._loop(self)]
         for index, hole in enumerate(self.holes):
             with at_key(f"holes[{index}]"):
                 holes.append(self._loop(hole))
@@ -154,6 +167,12 @@ class Figure(OwnBody):
                 or shapely.intersects(shape, shapes[:index]).any()
             ):
                 where = self._where(shape.centroid.coords[0])
+                if index < len(drawn) - 1:
+                    raise InputError(
+                        f"the drawing's loop at {where} touches another, lies in a hole, or lies "
+                        "outside; delete it, or name the part's layers in geometry.layer",
+                        "file",
+                    )
                 raise InputError(
                     f"the hole at {where} touches an edge or another hole, or lies "
                     "outside; move it",
@@ -177,8 +196,12 @@ class Figure(OwnBody):
         """The loop that a typed point lies on, how far round it, and the exact point there."""
         gap, number, around = draft.located(self._loops, point := self._point(coordinates))
         if gap > _SNAP * self._extent:
+            frame = (
+                ". The rectangle around the crack's loop was taken for a sheet frame; if it is "
+                "the part, the crack runs into a hole"
+            ) * bool(self._drawing and self._drawing.is_framed)
             raise InputError(
-                f"{self._where(point)} is {in_mm(gap)} off the nearest edge; put it on one"
+                f"{self._where(point)} is {in_mm(gap)} off the nearest edge; put it on one{frame}"
             )
         corners = [curve.start for curve in self._loops[number]]
         corner = min(corners, key=lambda each: math.dist(each, point))

@@ -81,6 +81,12 @@ class Outline(Figure):
                 )
         return self
 
+    @property
+    def _lead(self) -> Line:
+        x, y = self.crack.start or self.crack.centre or (0, 0)
+        reach, angle = 1 + math.hypot(x, y), self.crack.direction
+        return Line((x, y), (x + reach * math.cos(angle), y + reach * math.sin(angle)))
+
     def _origin(self, crack: DrawnCrack) -> tuple[np.ndarray, np.ndarray]:
         with at_key("start"):
             point = (

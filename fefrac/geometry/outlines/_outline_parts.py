@@ -39,7 +39,11 @@ class OutlineParts(Parts):
 
     @property
     def remarks(self) -> list[str]:
-        return self.body._drawing[1] if self.body._drawing else []
+        return self.body._drawing.remarks if self.body._drawing else []
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.body._drawing.warnings if self.body._drawing else []
 
     @property
     def fingerprint(self) -> bytes:

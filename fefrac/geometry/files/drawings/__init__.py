@@ -1,0 +1,1 @@
+"""The steps from a DXF file to the loops of a part."""
