@@ -77,6 +77,8 @@ def _from_text(text: str) -> Document:
     from ezdxf.audit import AuditError
 
     lines = [line.rstrip() for line in text.strip().split("\n")]
+    if lines == [""]:
+        raise InputError("is empty; export the drawing again")
     if not lines[0].isdigit():
         raise InputError("is not a DXF file; export the drawing as DXF")
     if "EOF" not in (line.strip().upper() for line in lines[-3:]):
