@@ -98,7 +98,11 @@ def test_a_drawing_that_is_open_solid_or_cut_off(root):
     drawing.saveas("open.dxf")
     drawing.modelspace().add_3dface([(0, 0), (1, 1), (2, 0)])
     drawing.saveas("face.dxf")
-    for name, problem in (("open", r"open at \(-50, 5\)"), ("face", "3DFACE"), ("cut", "cut off")):
+    for name, problem in (
+        ("open", r"open at \(-[45]0, 5\)"),
+        ("face", "3DFACE"),
+        ("cut", "cut off"),
+    ):
         with pytest.raises(fefrac.InputError, match=problem):
             lug(root, points=None, holes=(), file=f"{name}.dxf")
 

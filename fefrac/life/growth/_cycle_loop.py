@@ -254,7 +254,7 @@ def loop_of(model: Interaction, constants: np.dtype, state: np.dtype) -> Callabl
     """`advance`, compiled with the model's methods, for its records of these kinds."""
     kind = type(model)
     if is_built_in(kind):
-        return _built_in_loop(kind)
+        return _built_in_loop(kind)  # type: ignore[arg-type]
     for method in ("step", "repeats"):
         _check_compiles(kind, method, constants, state, CYCLE)
     return _loop(kind)

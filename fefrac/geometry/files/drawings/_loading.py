@@ -35,7 +35,8 @@ def attribute(entity: Any, name: str, default: Any) -> Any:
     """Also of an entity whose type ezdxf does not know."""
     if entity.dxf.is_supported(name):
         return entity.dxf.get(name, default)
-    return getattr(entity, "graphic_properties", dict)().get(name, default)
+    known = entity.graphic_properties() if hasattr(entity, "graphic_properties") else {}
+    return known.get(name, default)
 
 
 @contextmanager

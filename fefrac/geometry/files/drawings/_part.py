@@ -189,7 +189,10 @@ def part_of(strokes: list[Stroke], crack: Line) -> Part:
     outer, frames = found or (0, [])
     shapely.prepare(body := shapes[outer])
     near = shapely.intersects(body, shapes) | (found is None)
-    own = [outer, *(i for i in np.flatnonzero(near) if i != outer and i not in frames)]
+    own: list[int] = [
+        outer,
+        *(i for i in np.flatnonzero(near).tolist() if i != outer and i not in frames),
+    ]
     part = Part(
         [tuple(loops[i].curves) for i in own],
         [loops[i].place for i in frames],
