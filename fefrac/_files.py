@@ -20,7 +20,7 @@ StrPath = str | os.PathLike[str]
 
 _LARGEST_TOML = 16 * 2**20
 _SNIFFED_BYTES = 2**20
-_NOT_TEXT = "is not a text file, or holds NUL bytes; save it as UTF-8 text"
+_NOT_TEXT = "is not a text file: it is binary, or damaged by NUL bytes; export it again as text"
 _PAGES_WITH_ROOT = ("gbk", "cp932", "cp949", "cp950", "mac_roman", "cp437")
 _PLAIN = {0xFEFF: "", 0x200B: "", 0xA0: " ", 0x2009: " ", 0x202F: " ", 0x3000: " "}
 _PLAIN |= {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}

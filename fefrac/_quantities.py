@@ -14,6 +14,9 @@ KINDS = {
     "length": ("m", "mm"),
     "stress": ("MPa", "MPa"),
     "force": ("MN", "kN"),
+    "moment": ("MN m", "kN m"),
+    "strain": ("", "microstrain"),
+    "load factor": ("gn", "g"),
     "stress intensity": ("MPa√m", "MPa√m"),
     "energy release rate": ("MPa m", "kJ/m^2"),
     "power release rate": ("MPa m/s", "kJ/(m^2 h)"),
@@ -51,7 +54,9 @@ cpm = 1 / min
 rpm = 6.283185307179586 rad / min
 cycle = 1 = _ = cycles = cyc
 percent = 0.01
-microstrain = 1e-6
+microstrain = 1e-6 = _ = microstrains = ustrain = ue = ustr
+millistrain = 1e-3
+strain = 1
 cm = 1e-2 m
 mm = 1e-3 m = _ = millimeter = millimetre = millimeters = millimetres
 um = 1e-6 m = _ = micron = microns = micrometer = micrometre
@@ -61,10 +66,11 @@ inch = 0.0254 m = in = inches
 ft = 12 inch = _ = foot = feet
 mil = 1e-3 inch = _ = mils = thou
 N = 1e-6 MN = _ = newton
+daN = 10 N
 kN = 1e-3 MN
 kgf = 9.80665 N
 lbf = 4.4482216152605 N = _ = lb = lbs
-kip = 1000 lbf = _ = kips
+kip = 1000 lbf = _ = kips = klbf
 MPa = MN / m ** 2 = _ = megapascal
 Pa = 1e-6 MPa = _ = pascal
 kPa = 1e-3 MPa
@@ -81,6 +87,7 @@ kW = 1e3 W
 MW = 1e6 W
 kg = N * s ** 2 / m
 g = 1e-3 kg
+gn = 9.80665 m / s ** 2
 lbm = 0.45359237 kg
 degC = K = _ = C = celsius
 degF = 5 / 9 * K = _ = F = fahrenheit
@@ -95,11 +102,22 @@ _SPELLINGS = [
     ("℃", "degC"),
     ("℉", "degF"),
     ("[°º]", "deg"),
-    ("[µμ]", "u"),
+    (r"[µμΜu][εϵɛΕE]\b|(?i:micro[ -]strain)", "microstrain"),
+    ("[µμΜ]", "u"),
+    (r"\bε\b", "strain"),
+    (r"\b([kKM]?N)(mm?)(?![A-Za-z])", r"\1 \2"),
+    (r"\bKNM\b|\bknm\b", "kN m"),
     ("%", "percent"),
     (r"\*\*", "^"),
     (r"(?:√|(?i:sqrt))\s*(?:\(\s*([A-Za-z]+)\s*\)|([A-Za-z]+))", r" \1\2^0.5"),
-    (r"\^?½|\^\s*\(?1/2\)?|\^\.5", "^0.5"),
+    (r"(?<=\d),(?=5\b)", "."),
+    ("¹[/⁄ᐟ]²", "^0.5"),
+    (r"(?i)(?<![a-z])([cm]?m|in|s)(?=-?(?:[13]/2|[01]\.5|[23])(?![\d.])|-1$)", r"\1^"),
+    (r"\^?½|\^\s*(?:\(1/2\)|1/2)|\^\.5", "^0.5"),
+    (r"\^\s*(?:\((-?)1/2\)|(-)1/2)", r"^\1\g<2>0.5"),
+    (r"\^\s*(?:\((-?)3/2\)|(-?)3/2)", r"^\1\g<2>1.5"),
+    (r"\(([A-Za-z]+)\)\^", r" \1^"),
+    (r"(?<=[A-Za-z])\(", " ("),
     (r"\^\s*\((-?[\d.]+)\)", r"^\1"),
     ("⁻¹", "^-1"),
     ("²", "^2"),
@@ -107,6 +125,11 @@ _SPELLINGS = [
     (r"[·⋅*]|(?<=[A-Za-z])[-.](?=[A-Za-z\s])", " "),
     (r"^1?\s*/", "1/"),
 ]
+# Spellings that mean this for one kind only: elsewhere g is a gram, and c is a degree.
+_SPELLINGS_OF_KIND = {
+    "load factor": (r"^\s*g(?:'?s)?\s*$", "gn"),
+    "growth rate": (r"/\s*c\s*$", ""),
+}
 _TERM = r"[A-Za-z]+\b(?:\^-?\d(?:\.\d+)?)?"
 _GROUP = rf"(?:{_TERM}|\(\s*{_TERM}(?:\s+{_TERM})*\s*\))"
 _UNIT = re.compile(rf"(?:1/\s*)?{_GROUP}(?:(?:\s*/\s*|\s+){_GROUP})*")
@@ -140,6 +163,8 @@ def _parse_unit(unit: str) -> Any:
     for name in re.findall("[A-Za-z]+", text):
         if name not in known:
             raise InputError(f'unknown unit "{name}"; {suggest(name, known)}')
+    if re.search(r"\^-?0(?!\.0*[1-9])", text):
+        raise InputError(f'"{unit.strip()[:_LONGEST_TEXT]}" has a power of zero; correct it')
     return _registry().Quantity(1.0, text)
 
 
@@ -148,12 +173,20 @@ def scale_and_zero(unit: str, kind: str) -> tuple[float, float]:
     """(s, z) such that the internal value is s (value − z)."""
     if kind not in KINDS:
         raise InputError(f'unknown kind of quantity "{kind}"; {suggest(kind, KINDS)}')
-    given, (internal, example) = _parse_unit(unit), KINDS[kind]
+    pattern, meaning = _SPELLINGS_OF_KIND.get(kind, ("^", ""))
+    given = _parse_unit(re.sub(pattern, meaning, unit[:_LONGEST_TEXT], flags=re.IGNORECASE))
+    internal, example = KINDS[kind]
     wanted = _parse_unit(internal)
     zero = _ZERO_CELSIUS.get(str(given.units)) if kind == "temperature" else 0.0
     if given.dimensionality != wanted.dimensionality or zero is None:
         raise InputError(f'"{unit.strip()}" is not a unit of {kind}; use one such as "{example}"')
-    return float(given.to(wanted.units).magnitude), zero
+    try:
+        scale = float(given.to(wanted.units).magnitude)
+    except OverflowError:
+        scale = math.inf
+    if not 1e-30 < scale < 1e30:
+        raise InputError(f'"{unit.strip()}" is no usual unit; use one such as "{example}"')
+    return scale, zero
 
 
 def finite_number(value: Any) -> float:

@@ -31,6 +31,20 @@ INTENSITIES = [
         ("300 K", "temperature", 26.85),
         ("0.4 %", "fraction", 0.004),
         ("1e-5 in/cycle", "growth rate", 2.54e-7),
+        ("200 µε", "strain", 2e-4),
+        ("200 UE", "fraction", 2e-4),
+        ("2 kNm", "moment", 2e-3),
+        ("1000 in-lbf", "moment", 1.129848e-4),
+        ("2.5 g", "load factor", 2.5),
+        ("19.6133 m/s2", "load factor", 2),
+        ("3 g/cm3", "density", 3e-3),
+        ("2 mm/c", "growth rate", 2e-3),
+        ("1 kN/mm^1.5", "stress intensity", 31.62278),
+        ("1000 N/mm^3/2", "stress intensity", 31.62278),
+        *(
+            (f"34 {unit}", "stress intensity", 34)
+            for unit in ("MPa.m0.5", "MN/m^3/2", "MNm-3/2", "MPa m1/2", "MPa(m)^0,5", "MPa(m^1/2)")
+        ),
         ("90°", "angle", 1.570796),
         *((f"34 {unit}", "stress intensity", 34) for unit in INTENSITIES),
     ],

@@ -57,9 +57,16 @@ def _property_fit(
     if len(files) != 1 or has_rate_options:
         raise InputError(f"{law} takes one table, and none of the options for rate laws", "--law")
     units = {"K_unit": table.K_unit, "rate_unit": table.rate_unit}
+    columns = pairs("--column", table.column)
     strength = description.yield_strength
     return lab.fit_property(
-        files[0], law, options, yield_strength=strength, parameter=parameter, **units
+        files[0],
+        law,
+        options,
+        yield_strength=strength,
+        parameter=parameter,
+        columns=columns,
+        **units,
     )
 
 

@@ -57,17 +57,20 @@ class RateOptions:
         K_max: The constant Kmax of the tests, in place of R.
         K_unit: The unit of ΔK, where the header has none.
         rate_unit: The unit of the rates, where the header has none.
+        column: A column's own heading or number, as in --column "rate=V2".
     """
 
     ratio: float | None = None
     K_max: Annotated[str | None, Parameter(name="--K-max")] = None
     K_unit: Annotated[str | None, Parameter(name="--K-unit")] = None
     rate_unit: str | None = None
+    column: list[str] | None = None
 
     def read(self, file: Path) -> Any:
         from fefrac.lab import read_rates
 
-        return read_rates(file, **asdict(self))
+        keys = asdict(self)
+        return read_rates(file, columns=pairs("--column", keys.pop("column")), **keys)
 
 
 @Parameter(name="*", group="What is saved with the data")

@@ -12,6 +12,7 @@ from fefrac.cli._lab_options import (
     USUAL_OUTPUT,
     Output,
     RateOptions,
+    pairs,
 )
 from fefrac.cli._terminal import progress_bar
 from fefrac.errors import InputError
@@ -96,11 +97,21 @@ class LoadOptions:
     gradient: Signed = None
 
 
-@Parameter(name="*", group="Units, where the header has none")
+@Parameter(name="*", group="Units and headings that the header lacks")
 @dataclass(frozen=True)
 class TableUnits:
+    """
+    Args:
+        column: A column's own heading or number, as in --column "a=V3".
+    """
+
     length_unit: str | None = None
     force_unit: str | None = None
+    column: list[str] | None = None
+
+    def _keys(self) -> dict[str, Any]:
+        units = {"length_unit": self.length_unit, "force_unit": self.force_unit}
+        return {**units, "columns": pairs("--column", self.column)}
 
 
 @reduce.default
@@ -127,7 +138,7 @@ def rates(
     body = specimen._built()
     keys = {key: value for key, value in specimen._sheet().items() if key in asdict(load)}
     keys |= {key: value for key, value in asdict(load).items() if value is not None}
-    control, records = lab.Control(**keys), lab.read_records(file, body, **asdict(units))
+    control, records = lab.Control(**keys), lab.read_records(file, body, **units._keys())
     with in_file(file):
         reduction = lab.reduce_rates(records, body, control, method=method, increment=increment)
     if "max_force" in keys and load.max_force is None:
@@ -181,7 +192,7 @@ def toughness(
     """
     from fefrac import lab
 
-    keys = {"a": crack_length, "precrack_K": precrack_K, **asdict(units)}
+    keys = {"a": crack_length, "precrack_K": precrack_K, **units._keys()}
     found = lab.reduce_toughness(file, specimen._built(), **keys)
     output.show(found, f"Report: {output.write(found, f'{file.stem}-toughness', (file,))}")
 
@@ -208,6 +219,6 @@ def surface_crack(
     from fefrac import lab
 
     found = lab.reduce_surface_cracks(
-        file, width, thickness, yield_strength=yield_strength, **asdict(units)
+        file, width, thickness, yield_strength=yield_strength, **units._keys()
     )
     output.show(found, f"Report: {output.write(found, f'{file.stem}-toughness', (file,))}")

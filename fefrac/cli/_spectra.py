@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 from cyclopts import Parameter
 
+from fefrac._notes import Notes
 from fefrac._places import in_file
 from fefrac._version import __version__
 from fefrac.cli._studies import Json, _value
@@ -45,11 +46,11 @@ def count(
     """Count the cycles of a load history, to ASTM E1049.
 
     Args:
-        file: The history: one value on each line, or a table.
+        file: The history: one value on each line, a table, or an RPC III, TDMS or MATLAB file.
         output: A folder for the cycles, the level crossings and the plots.
         method: The counting rule.
         repeating: The history repeats, so every cycle closes.
-        column: The heading of the column to count.
+        column: The column or channel to count, by its heading or its number.
         reference: Level crossings are counted rising above this level and falling below it.
         units: For a history of stresses or forces.
     """
@@ -63,6 +64,8 @@ def count(
     except InputError as error:
         raise InputError(error.problem, "--reference") from None
     written = write_counts(counted, output, units, level) if output else []
+    for note in counted.notes:
+        print(note, file=sys.stderr)
     if json:
         levels, crossings = (each.tolist() for each in level_crossings(counted, level))
         head = {"format": 1, "version": __version__, "method": method, "repeating": repeating}
@@ -85,10 +88,14 @@ def _edit(text: str) -> dict[str, Any]:
     }
 
 
-def _sequence(source: str, keys: dict[str, Any], edits: list[dict[str, Any]]) -> "LoadSequence":
+def _sequence(
+    source: str, keys: dict[str, Any], edits: list[dict[str, Any]], notes: Notes
+) -> "LoadSequence":
     from fefrac._files import read_toml
     from fefrac._schema import reading_file_in
     from fefrac.loading import Spectrum
+    from fefrac.loading._edits import Context
+    from fefrac.loading._spectrum import sequence_in
     from fefrac.loading._standard import Standard
 
     path = Path(source)
@@ -97,7 +104,7 @@ def _sequence(source: str, keys: dict[str, Any], edits: list[dict[str, Any]]) ->
     if path.suffix.lower() != ".toml":
         if not path.suffix and not path.exists():
             raise InputError(f'"{source}" is no file, nor one of {", ".join(get_args(Standard))}')
-        return Spectrum(file=path, edits=edits, **keys).sequence()
+        return sequence_in(Spectrum(file=path, edits=edits, **keys), Context(notes=notes))
     data = read_toml(path)
     with in_file(path):
         if not isinstance(table := data.get("spectrum"), dict):
@@ -106,7 +113,7 @@ def _sequence(source: str, keys: dict[str, Any], edits: list[dict[str, Any]]) ->
             keys = keys | {"edits": own + edits}
         if "geometry" not in data:
             with reading_file_in(path.absolute().parent):
-                return Spectrum(**table | keys).sequence()
+                return sequence_in(Spectrum(**table | keys), Context(notes=notes))
     from fefrac.study import load_sequence, load_study
 
     return load_sequence(
@@ -158,21 +165,29 @@ def spectrum(
         layout: Turning points, or counted cycles as max, min and count.
         seed: For whatever is random; by default 0.
         ground: Valleys at or below this level are on the ground.
-        column: The heading of the file's column to use.
+        column: The file's column or channel, by its heading or its number.
         counting: By default, rainflow for points and in-order for blocks.
     """
     from fefrac.loading import write_sequence
 
-    if output and output.resolve() == Path(source).resolve():
+    written = [output] if output else []
+    if output and output.suffix.lower() == ".sp3":
+        written.append(output.with_name(f"{output.stem}01.sub"))
+    if Path(source).resolve() in [file.resolve() for file in written]:
         raise InputError("is the source itself; write to another file", "--output")
     given = {"seed": seed, "ground": ground, "column": column, "counting": counting}
     keys = {key: value for key, value in given.items() if value is not None}
-    sequence = _sequence(source, keys, [_edit(text) for text in edit or ()])
+    notes = Notes()
+    sequence = _sequence(source, keys, [_edit(text) for text in edit or ()], notes)
     if output:
         write_sequence(sequence, output, layout)
+        if output.suffix.lower() in (".sub", ".sp3") and (sequence.cycles % 1).any():
+            notes.warn(f"{output.name} has fractional counts; check that AFGROW keeps them.")
+    for note in (*notes.warnings, *notes.assumptions):
+        print(note, file=sys.stderr)
     _print_facts(sequence, json)
     if output and not json:
-        print(f"Wrote {output}")
+        print(*(f"Wrote {file}" for file in written), sep="\n")
 
 
 COMMANDS = (count, spectrum)

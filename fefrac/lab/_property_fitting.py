@@ -1,6 +1,6 @@
 """Fits of toughness against thickness, threshold against R, and isothermal growth constants."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -25,7 +25,7 @@ from fefrac.materials import Nasgro, ThicknessEffect
 from fefrac.materials.laws._isothermal import PARAMETER_KINDS, IsothermalLaw
 from fefrac.materials.laws._rate_law import Threshold
 from fefrac.materials.laws._rate_tables import RANGE_NAMES, RATE_NAMES
-from fefrac.tabular import Column, read_table
+from fefrac.tabular import Column, read_table, with_headings
 
 PROPERTY_FITS = ("thickness", "threshold", "nasgro-threshold", "isothermal")
 
@@ -245,6 +245,7 @@ def fit_property(
     parameter: str | None = None,
     K_unit: str | None = None,
     rate_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Fit:
     """Fit "thickness", "threshold", "nasgro-threshold" or "isothermal" to a table."""
     file = Path(path)
@@ -261,7 +262,7 @@ def fit_property(
                 Column(("thickness", "t", "B"), "length"),
                 Column(REPORTED.names, _INTENSITY, K_unit),
             ]
-            t, K = read_table(file, wanted).columns
+            t, K = read_table(file, with_headings(wanted, columns)).columns
             fit = fit_thickness(t, K, yield_strength, options)
         elif name == "isothermal":
             names = (
@@ -279,12 +280,12 @@ def fit_property(
                 replace(TEST_VARIABLES[0], optional=False),
                 Column(("strain_range",), "fraction", optional=True),
             ]
-            table = read_table(file, wanted)
+            table = read_table(file, with_headings(wanted, columns))
             P, rate, T = table.columns[:3]
             fit = fit_isothermal(str(parameter), P, rate, T, table.get("strain_range"), options)
         else:
             names = ("threshold", "delta_K_th", "dKth", *RANGE_NAMES)
             wanted = [replace(RATIO, optional=False), Column(names, _INTENSITY, K_unit)]
-            R, K = read_table(file, wanted).columns
+            R, K = read_table(file, with_headings(wanted, columns)).columns
             fit = fit_threshold(R, K, "power" if name == "threshold" else "nasgro", options)
     return replace(fit, source=file.name)

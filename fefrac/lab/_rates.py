@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from fefrac._files import StrPath
+from fefrac._notes import Notes
 from fefrac._places import at_key, in_file
+from fefrac._quantities import NUMBER
 from fefrac.errors import InputError
-from fefrac.lab._records import RATIO, TEST
+from fefrac.lab._records import RATIO, TEST, check_alike, joined_sections, title_of
 from fefrac.lab._reduction import Reduction
 from fefrac.lab._specimen import Value, conditions_of, measured
 from fefrac.materials._entries import Conditions, file_tables
@@ -17,7 +19,15 @@ from fefrac.materials._library import library_entry
 from fefrac.materials._material import ROUNDING
 from fefrac.materials.laws._rate_law import Cycles
 from fefrac.materials.laws._rate_tables import RANGE_NAMES, RATE_NAMES
-from fefrac.tabular import Column, ReadTable, check_format, read_grid, read_table
+from fefrac.tabular import (
+    Column,
+    ReadTable,
+    check_format,
+    read_grid,
+    read_sections,
+    sheet_paths,
+    with_headings,
+)
 from fefrac.units import quantity
 
 TEST_VARIABLES = (
@@ -27,6 +37,10 @@ TEST_VARIABLES = (
     Column(("cycles_between",), "fraction", optional=True, whole=True),
 )
 _LONG_CRACK = 1e3  # m
+_VALID = Column(("valid", "validity"), "text", optional=True)
+_VERDICTS = dict.fromkeys(("valid", "yes", "y", "true", "ok", "pass"), True) | dict.fromkeys(
+    ("invalid", "not valid", "no", "n", "false", "fail"), False
+)
 
 
 @dataclass(frozen=True)
@@ -150,6 +164,54 @@ def _series_names(table: ReadTable, ratios: np.ndarray, stem: str) -> np.ndarray
     return np.array([name.removeprefix(f"{stem}, ") for name in names], object)
 
 
+def _valid(table: ReadTable) -> np.ndarray:
+    valid = np.ones(len(table.lines), bool)
+    for row, cell in enumerate(table.found.get("valid", ())):
+        word = cell.lower().replace(",", ".")
+        if not (word in _VERDICTS or NUMBER.fullmatch(word[:100])):
+            raise InputError(
+                f'"{cell[:40]}" does not say whether the row is valid; write valid or invalid',
+                f'line {table.lines[row]}, column "{table.headings["valid"][0]}"',
+            )
+        valid[row] = _VERDICTS[word] if word in _VERDICTS else float(word[:100]) != 0
+    return valid
+
+
+def _tables(file: Path, wanted: list[Column]) -> dict[str, ReadTable]:
+    """A grid, or the tables of one sheet: several only where their titles name different tests."""
+    delta_K, rate = wanted[:2]
+    if not (delta_K.heading or rate.heading) and (grid := read_grid(file, rate, delta_K)):
+        row, column = np.nonzero(np.isfinite(grid.cells))
+        found = {"delta_K": grid.cells[row, column], "rate": grid.rows[row]}
+        return {"": ReadTable(found | {"ratio": grid.heads[column]}, grid.lines[row], {}, {}, {})}
+    tests: dict[str, list[ReadTable]] = {}
+    title = ""
+    for section in read_sections(file, wanted):
+        title = title_of(section) or title
+        tests.setdefault(title, []).append(section)
+    return {name * (len(tests) > 1): joined_sections(parts) for name, parts in tests.items()}
+
+
+def _rates_in(
+    table: ReadTable, file: Path, stem: str, ratio: Value | None, K_max: Value | None
+) -> Rates:
+    notes, ratios = check_format(table.notes, newest=1), _ratios(table, ratio, K_max)
+    for row in np.flatnonzero((table["delta_K"] <= 0) | (ratios >= 1))[:1]:
+        raise InputError("ΔK must be above zero, and R below 1", f"line {table.lines[row]}")
+    kept = (table["rate"] > 0) & _valid(table)
+    left_out = f"{file.name}: {(~kept).sum()} rows are marked not valid or show no growth"
+    return Rates(
+        table["delta_K"][kept],
+        table["rate"][kept],
+        ratios[kept],
+        _series_names(table, ratios, stem)[kept],
+        {c.name: table[c.name][kept] for c in TEST_VARIABLES if c.name in table.found},
+        file.name,
+        {key: notes[key] for key in ("specimen", "width", "thickness") if key in notes},
+        () if kept.all() else (f"{left_out}, and are left out.",),
+    )
+
+
 def read_rates(
     path: StrPath,
     *,
@@ -157,38 +219,32 @@ def read_rates(
     K_max: Value | None = None,
     K_unit: str | None = None,
     rate_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Rates:
     """A table of `delta_K` and `rate`, perhaps with `ratio`, `K_max`, `test` and `valid`.
 
-    It may also be a grid of ΔK, with a row for each rate and a column for each R.
+    It may also be a grid of ΔK, with a row for each rate and a column for each R. Each sheet with
+    such a table is read. `columns` gives the file's own headings, as in `{"rate": "V2"}`.
     """
-    file = Path(path)
-    delta_K = Column(RANGE_NAMES, "stress intensity", K_unit)
-    rate = Column(RATE_NAMES, "growth rate", rate_unit)
-    if grid := read_grid(file, rate, delta_K):
-        row, column = np.nonzero(np.isfinite(grid.cells))
-        found = {"delta_K": grid.cells[row, column], "rate": grid.rows[row]}
-        table = ReadTable(found | {"ratio": grid.heads[column]}, grid.lines[row], {}, {}, {})
-    else:
-        peak = Column(("K_max",), "stress intensity", K_unit, optional=True)
-        valid = Column(("valid",), "fraction", optional=True)
-        table = read_table(file, [delta_K, rate, RATIO, peak, valid, TEST, *TEST_VARIABLES])
-    with in_file(file):
-        notes, ratios = check_format(table.notes, newest=1), _ratios(table, ratio, K_max)
-        for row in np.flatnonzero((table["delta_K"] <= 0) | (ratios >= 1))[:1]:
-            raise InputError("ΔK must be above zero, and R below 1", f"line {table.lines[row]}")
-        kept = (table["rate"] > 0) & (table.found.get("valid", 1) != 0)
-        left_out = f"{file.name}: {(~kept).sum()} rows are marked not valid or show no growth"
-        return Rates(
-            table["delta_K"][kept],
-            table["rate"][kept],
-            ratios[kept],
-            _series_names(table, ratios, file.stem)[kept],
-            {c.name: table[c.name][kept] for c in TEST_VARIABLES if c.name in table.found},
-            file.name,
-            {key: notes[key] for key in ("specimen", "width", "thickness") if key in notes},
-            () if kept.all() else (f"{left_out}, and are left out.",),
-        )
+    peaks = ("K_max", "maximum K") if ratio is None and K_max is None else ("K_max",)
+    wanted = [
+        Column((*RANGE_NAMES, "delta K applied", "applied delta K"), "stress intensity", K_unit),
+        Column(RATE_NAMES, "growth rate", rate_unit),
+        Column(peaks, "stress intensity", K_unit, optional=True),
+    ]
+    wanted = with_headings([*wanted, RATIO, _VALID, TEST, *TEST_VARIABLES], columns)
+    notes, parts, tables = Notes(), [], []
+    for sheet, file in sheet_paths(Path(path), wanted, notes).items():
+        with in_file(file):
+            for title, table in _tables(file, wanted).items():
+                stem = f"{sheet} {title}".strip() or file.stem
+                parts.append(_rates_in(table, file, stem, ratio, K_max))
+                tables.append(table)
+    if sum(len(table.titles) for table in tables) > 1:
+        with in_file(path):
+            check_alike([table for table in tables if "K_max" not in table.found], ["ratio"])
+    rates = Rates.joined(parts) if len(parts) > 1 else parts[0]
+    return replace(rates, warnings=(*notes.assumptions, *rates.warnings))
 
 
 def library_rates(name: str, temperature: Value | None = None) -> Rates:

@@ -1,24 +1,40 @@
 """A laboratory's files: crack growth records, and the sheet that describes a test."""
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
 from fefrac._files import StrPath, read_text
+from fefrac._notes import Notes
 from fefrac._places import in_file
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
 from fefrac.lab._specimen import Specimen
-from fefrac.tabular import Column, ReadTable, read_table
+from fefrac.tabular import (
+    Column,
+    ReadTable,
+    listed,
+    read_sections,
+    sheet_paths,
+    stream_table,
+    with_headings,
+)
 from fefrac.tabular._columns import plain
+from fefrac.tabular._numbers import decimal_mark, is_doubtful, split_unit
 
 SIZE_NAMES = ("a", "length", "crack length", "crack size", "size", "half crack length", "crack")
 RATIO = Column(("ratio", "R", "stress ratio", "load ratio", "R ratio"), "fraction", optional=True)
-TEST = Column(("test", "specimen", "id", "name", "panel", "specimen id"), "text", optional=True)
+TEST = Column(
+    ("test", "specimen", "id", "name", "panel", "specimen id", "specimen no", "specimen name"),
+    "text",
+    optional=True,
+)
 _CYCLES = Column(
-    ("N", "cycles", "cycle", "cycle count", "count", "number of cycles"),
+    ("N", "cycles", "cycle", "cycle count", "count", "number of cycles", "total cycles"),
     "fraction",
     repeated=True,
     blanks=True,
@@ -35,6 +51,11 @@ _SETUP_KEYS = {
     "modulus": ("E", "modulus"),
     "yield_strength": ("YS", "yield strength"),
 }
+_SETUP_NAMES = {plain(name): key for key, names in _SETUP_KEYS.items() for name in names}
+_STATED = re.compile(
+    r"(\w[\w ]{0,30}?)\s*(?:[\[(][^\])]{0,12}[\])])?\s*[=:,;\t][\s,;]*([+-]?\d+(?:[.,]\d+)?(?:e[+-]\d+)?)"
+)
+_NAMES_A_TEST = re.compile(r"(?i)\W*(?:specimen|test|sample|coupon|panel)(?![a-z])")
 
 
 @dataclass(frozen=True)
@@ -42,13 +63,14 @@ class Record:
     """One test: the length `a` (m) after each number of `cycles`.
 
     `loads` may hold, for each reading, max_force and min_force (MN), K_max and delta_K (MPa√m)
-    and ratio.
+    and ratio. `notes` say what was read of its file, and what was left out.
     """
 
     name: str
     cycles: np.ndarray
     a: np.ndarray
     loads: dict[str, np.ndarray] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
 
 def _lengths(table: ReadTable, specimen: Specimen) -> np.ndarray:
@@ -59,7 +81,11 @@ def _lengths(table: ReadTable, specimen: Specimen) -> np.ndarray:
     elif "compliance" in table.found:
         a = specimen.size(table["compliance"])
     else:
-        raise InputError('has no crack lengths; head a column "a [mm]" or "compliance [mm/kN]"')
+        among = f" among {listed(table.others)}" if table.others else ""
+        raise InputError(
+            f'has no crack lengths{among}; head a column "a [mm]" or "compliance [mm/kN]", or '
+            'choose it with --column "a=HEADING"'
+        )
     for row in np.flatnonzero(~specimen._covers(a))[:1]:
         what = (
             "its compliance gives a crack" if np.isnan(a[row]) else f"a crack of {in_mm(a[row])} is"
@@ -84,50 +110,154 @@ def _in_order(rows: np.ndarray, cycles: np.ndarray, lines: np.ndarray) -> np.nda
     return rows
 
 
+def check_alike(tables: Iterable[ReadTable], keys: Iterable[str]) -> None:
+    """Refuse tables whose titles give one of the `keys` different values, as none is read."""
+    seen: dict[str, float] = {}
+    for table in tables:
+        titles = (title[:200] for lines in table.titles.values() for title in lines)
+        for name, number in (found for title in titles for found in _STATED.findall(title)):
+            key = _SETUP_NAMES.get(plain(name)) or _SETUP_NAMES.get(plain(name.split()[-1]))
+            value = float(number.replace(",", "."))
+            if key in keys and key not in table.found and seen.setdefault(key, value) != value:
+                raise InputError(
+                    f"has titles that give its tests different values of {key} ({seen[key]:g} and "
+                    f"{value:g}), but one is used for all; take each test alone, or add a column"
+                )
+
+
+def title_of(table: ReadTable) -> str:
+    """The title above a table, such as "Specimen 2", if it names a test."""
+    titles = (title[:80] for lines in table.titles.values() for title in lines)
+    title = next(filter(_NAMES_A_TEST.match, titles), "")
+    return " ".join(re.sub(r'[#,;"]', " ", title).split())
+
+
+def joined_sections(tables: list[ReadTable]) -> ReadTable:
+    found = {name: np.concatenate([each[name] for each in tables]) for name in tables[0].found}
+    lines = np.concatenate([each.lines for each in tables])
+    titles = {line: title for each in tables for line, title in each.titles.items()}
+    return replace(tables[0], found=found, lines=lines, titles=titles)
+
+
+def _tests_in(sections: Sequence[ReadTable]) -> dict[str, ReadTable]:
+    """A repeat of the header starts a test if its title names another, or its cycles start again."""
+    runs = [[sections[0]]]
+    for section in sections[1:]:
+        goes_on = not (section["N"][0] < runs[-1][-1]["N"][-1]).any()
+        if "test" in section.found or (
+            goes_on and title_of(section) in ("", title_of(runs[-1][0]))
+        ):
+            runs[-1].append(section)
+        else:
+            runs.append([section])
+    names = [title_of(run[0]) for run in runs]
+    if not all(names) or len(set(names)) < len(names):
+        names = [f"line {run[0].lines[0]}" for run in runs]
+    return dict(zip(names if len(runs) > 1 else [""], map(joined_sections, runs), strict=True))
+
+
+def _columns(
+    length_unit: str | None, force_unit: str | None, headings: Mapping[str, str] | None
+) -> list[Column]:
+    def optional(kind: str, unit: str | None, *names: str) -> Column:
+        return Column(names, kind, unit, optional=True)
+
+    def force(end: str, word: str) -> Column:
+        loads = ("force", "load", "axial force", "axial load")
+        names = [f"{a} {b}" for b in loads for a in (end, word)]
+        names += [f"{b} {a}" for b in loads for a in (end, word)]
+        return optional("force", force_unit, f"{end}_force", f"P{end}", f"F{end}", *names)
+
+    sizes = [
+        optional("length", length_unit, *SIZE_NAMES),
+        optional("length", length_unit, "2a", "total crack length"),
+        optional("compliance", None, "compliance", "v/P"),
+    ]
+    loads = [
+        force("max", "maximum"),
+        force("min", "minimum"),
+        optional("stress intensity", None, "K_max", "maximum K"),
+        optional("stress intensity", None, "delta_K", "dK", "delta K applied"),
+        RATIO,
+    ]
+    cycles, *rest = with_headings([_CYCLES, *sizes, *loads, TEST], headings)
+    chosen = [column for column in rest[: len(sizes)] if column.heading]
+    return [cycles, *(chosen or rest[: len(sizes)]), *rest[len(sizes) :]]
+
+
+def _in_pairs(path: Path, wanted: list[Column]) -> list[Column] | None:
+    """The columns to read, if tests stand side by side as N1, a1, N2, a2, ..."""
+    paired = [wanted[0], replace(wanted[1], repeated=True, blanks=True), *wanted[2:]]
+    with suppress(InputError):
+        headings = next(stream_table(path, paired, titled=True)).headings
+        cycles, sizes = (
+            [re.findall(r"\d+", each) for each in headings.get(key, [])] for key in "Na"
+        )
+        return paired if len(cycles) > 1 and cycles == sizes else None
+    return None
+
+
+def _side_by_side(table: ReadTable) -> Iterator[tuple[str, ReadTable]]:
+    """A table for each column of cycles, less the rows that the column leaves empty."""
+    headings = table.headings["N"]
+    for at, heading in enumerate(headings):
+        own = {key: v[:, at] if v.ndim == 2 else v for key, v in table.found.items()}
+        rows = np.isfinite(own["N"])
+        empty = ~rows if len(headings) == 1 else rows & np.isnan(own.get("a", 0.0))
+        if empty.any():
+            where = f'line {table.lines[empty.argmax()]}, column "{heading}"'
+            raise InputError("the cell is empty; fill it in or remove the row", where)
+        found = {key: values[rows] for key, values in own.items()}
+        yield heading * (len(headings) > 1), replace(table, found=found, lines=table.lines[rows])
+
+
+def _records(table: ReadTable, specimen: Specimen, prefix: str) -> Iterator[Record]:
+    for heading, own in _side_by_side(table):
+        a = _lengths(own, specimen)
+        tests: dict[str, list[int]] = {}
+        for row, name in enumerate(own.found.get("test", [""] * len(a))):
+            tests.setdefault(name, []).append(row)
+        for test, members in (tests or {"": []}).items():
+            rows = _in_order(np.array(members, int), own["N"], own.lines)
+            keys = ("max_force", "min_force", "K_max", "delta_K", "ratio")
+            loads = {key: own[key][rows] for key in keys if key in own.found}
+            name = " ".join(filter(None, [prefix, test, heading]))
+            yield Record(name, own["N"][rows], a[rows], loads)
+
+
+def _note_unused(path: Path, table: ReadTable, notes: Notes) -> None:
+    if table.others:
+        read = [heading for headings in table.headings.values() for heading in headings]
+        notes.assume(f"{path.name}: read {listed(read)}, and left out {listed(table.others)}.")
+
+
 def read_records(
     path: StrPath,
     specimen: Specimen,
     *,
     length_unit: str | None = None,
     force_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> list[Record]:
     """The tests in a table of cycles and crack length (`a`, `2a` or `compliance`).
 
-    Several tests have a `test` column, or a column of cycles each (N1, N2, ...).
+    Several tests have a `test` column, a column of cycles each (N1, N2, ...), a header each or a
+    sheet each. `columns` gives the file's own headings, as in `{"a": "V3 [mm]"}`.
     """
-
-    def optional(kind: str, unit: str | None, *names: str) -> Column:
-        return Column(names, kind, unit, optional=True)
-
-    loads = [
-        optional("force", force_unit, "max_force", "Pmax", "Fmax", "max load", "load max"),
-        optional("force", force_unit, "min_force", "Pmin", "Fmin", "min load", "load min"),
-        optional("stress intensity", None, "K_max"),
-        optional("stress intensity", None, "delta_K", "dK"),
-        RATIO,
-    ]
-    sizes = [
-        optional("length", length_unit, *SIZE_NAMES),
-        optional("length", length_unit, "2a", "total crack length"),
-        optional("compliance", None, "compliance", "v/P"),
-    ]
-    table = read_table(Path(path), [_CYCLES, *sizes, *loads, TEST])
-    records = []
+    wanted, notes = _columns(length_unit, force_unit, columns), Notes()
+    records: list[Record] = []
+    tables: list[ReadTable] = []
+    for sheet, file in sheet_paths(Path(path), wanted, notes).items():
+        with in_file(file):
+            sections = list(read_sections(file, _in_pairs(file, wanted) or wanted))
+            for title, table in _tests_in(sections).items():
+                records += _records(table, specimen, f"{sheet} {title}".strip())
+        _note_unused(file, sections[0], notes)
+        tables += sections
     with in_file(path):
-        a, headings = _lengths(table, specimen), table.headings["N"]
-        tests: dict[str, list[int]] = {}
-        for row, name in enumerate(table.found.get("test", [""] * len(a))):
-            tests.setdefault(name, []).append(row)
-        for heading, cycles in zip(headings, table["N"].T, strict=True):
-            if len(headings) == 1 and np.isnan(cycles).any():
-                where = f'line {table.lines[np.isnan(cycles).argmax()]}, column "{heading}"'
-                raise InputError("the cell is empty; fill it in or remove the row", where)
-            for test, members in tests.items():
-                rows = _in_order(np.array(members), cycles, table.lines)
-                name = f"{test} {heading if len(headings) > 1 else ''}".strip() or Path(path).stem
-                given = {c.name: table[c.name][rows] for c in loads if c.name in table.found}
-                records.append(Record(name, cycles[rows], a[rows], given))
-    return records
+        check_alike(tables if len(tables) > 1 else [], _SETUP_KEYS.keys() - {"specimen"})
+    remarks = tuple(notes.assumptions)
+    return [replace(each, name=each.name or Path(path).stem, notes=remarks) for each in records]
 
 
 def read_setup(path: StrPath) -> dict[str, str]:
@@ -135,20 +265,22 @@ def read_setup(path: StrPath) -> dict[str, str]:
 
     Other lines are passed over. P is taken as the greatest force of the cycle.
     """
-    keys = {plain(name): key for key, names in _SETUP_KEYS.items() for name in names}
-    found: dict[str, str] = {}
+    stated = []
     for number, line in enumerate(read_text(Path(path), 2**26).split("\n")[:500], 1):
-        match = re.fullmatch(r'[\s#"]*([\w ]+?)\s*[=:]\s*(\S.*?)[\s,;"]*', line[:200])
-        if not match or (key := keys.get(plain(match[1]))) is None:
-            continue
-        where, value = (f"line {number}", str(path)), match[2]
-        if re.match(r"[+-]?[1-9]\d{0,2},\d{3}(?!\d)", value):
-            problem = f'"{value}" may have a decimal mark or a thousands separator; use a point'
-            raise InputError(problem, *where)
+        match = re.fullmatch(r'[\s#"]*(\w[\w ]*?)\s*[=:]\s*(\S.*?)[\s,;"]*', line[:200])
+        if match and (key := _SETUP_NAMES.get(plain(match[1]))):
+            stated.append((key, match[2], split_unit(match[2])[0], (f"line {number}", str(path))))
+    marks = {decimal_mark([[digits]]) for _, _, digits, _ in stated} - {None}
+    found: dict[str, str] = {}
+    for key, value, digits, where in stated:
+        if is_doubtful(digits) and ("," in digits) != (marks == {","}):
+            raise InputError(
+                f'"{value}" may have a decimal mark or a thousands separator; write decimals '
+                "with a point throughout, and no thousands separator",
+                *where,
+            )
         value = re.sub(r"(?<=\d),(?=\d)", ".", value)
-        value = re.sub(
-            r"(?<=[\d ])kgs?$", "kgf", value
-        )  # kilogram-force, as older machines print it
+        value = re.sub(r"(?<=[\d ])kgs?$", "kgf", value)  # as older machines print it
         if found.setdefault(key, value) != value:
             raise InputError(f"gives the {key} a second time; keep one", *where)
     if not found:

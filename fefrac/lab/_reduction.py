@@ -86,14 +86,21 @@ class Reduction:
     assumptions: tuple[str, ...]
 
 
+def _agree(recorded: np.ndarray, stated: float, peak: np.ndarray | float) -> bool:
+    """Whether a machine held the stated value, to within its control about the `peak`."""
+    return bool((np.abs(recorded - stated) <= _CONSTANT * np.maximum(abs(stated), peak)).all())
+
+
 def _extremes(
     record: Record, control: Control, specimen: Specimen, N: np.ndarray, a: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Kmax and Kmin at the points (N, a). Forces come before recorded values of K."""
     given = {key: np.interp(N, record.cycles, values) for key, values in record.loads.items()}
     for key, value in control.model_dump(exclude_none=True).items():
-        if key in given:
-            raise InputError("is also a column of the record; leave one out", key)
+        if key in given and not _agree(
+            given[key], value, given.get("max_force", 0.0) * (key == "min_force")
+        ):
+            raise InputError("is also a column of the record, which differs; leave one out", key)
         given[key] = np.full(len(a), value)
     if (control.delta_K is None) != (control.gradient is None):
         raise InputError("delta_K and gradient go together; for a constant ΔK the gradient is 0")
@@ -112,7 +119,10 @@ def _extremes(
     if high is None and "delta_K" in given and "ratio" in given:
         high = given["delta_K"] / (1 - given["ratio"]).clip(min=1e-12)
     if high is not None and "min_force" in given:
-        return high, specimen.K(a, given["min_force"])
+        low = specimen.K(a, given["min_force"])
+        if control.ratio is not None and not _agree(low - control.ratio * high, 0.0, abs(high)):
+            raise InputError("differs from that of the record's forces; leave it out", "ratio")
+        return high, low
     if high is not None and "ratio" in given:
         return high, high * given["ratio"]
     if high is not None and "delta_K" in given:
@@ -215,6 +225,8 @@ def reduce_rates(
     """Rates of each record. Readings within an `increment` of growth are averaged first."""
     options, notes, tests = _Options(method=method, increment=increment), Notes(), []
     for record in records:
+        for note in record.notes:
+            notes.assume(note)
         with at_key(f'test "{record.name[:40]}"'):
             tests.append(_reduced(record, specimen, control or Control(), options, notes))
     if specimen.yield_strength is None:

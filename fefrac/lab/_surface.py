@@ -1,5 +1,6 @@
 """Toughness from surface-crack tension tests, with the checks of ASTM E740."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from fefrac.lab._toughness import (
     reviewed,
     row_names,
 )
-from fefrac.tabular import Column, read_table
+from fefrac.tabular import Column, read_table, with_headings
 
 
 def _test(
@@ -61,6 +62,7 @@ def reduce_surface_cracks(
     yield_strength: Value | None = None,
     length_unit: str | None = None,
     force_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Toughness:
     """K by Newman and Raju, for rows of `a`, `c` (or `2c`) and `force` (or `stress`)."""
     W, B = measured("width", width, "length"), measured("thickness", thickness, "length")
@@ -73,7 +75,7 @@ def reduce_surface_cracks(
         Column(FORCE_NAMES, "force", force_unit, optional=True),
         Column(("stress", "S", "σ", "fracture stress"), "stress", optional=True),
     ]
-    table, tests = read_table(Path(path), [*wanted, REPORTED, TEST]), []
+    table, tests = read_table(Path(path), with_headings([*wanted, REPORTED, TEST], columns)), []
     with in_file(path):
         if not ({"c", "2c"} & set(table.found) and {"force", "stress"} & set(table.found)):
             raise InputError('needs the columns "a", "c" (or "2c") and "force" (or "stress")')

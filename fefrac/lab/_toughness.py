@@ -1,5 +1,6 @@
 """Fracture toughness of through-cracked specimens, with the checks of ASTM E399."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,9 +13,20 @@ from fefrac.errors import InputError
 from fefrac.lab._checks import Check, verdict, within
 from fefrac.lab._records import SIZE_NAMES, TEST
 from fefrac.lab._specimen import Specimen, Value, measured
-from fefrac.tabular import Column, ReadTable, read_table
+from fefrac.tabular import Column, ReadTable, read_table, with_headings
 
-FORCE_NAMES = ("force", "load", "P", "F", "P_Q", "P fracture", "fracture load", "fracture force")
+FORCE_NAMES = (
+    "force",
+    "load",
+    "P",
+    "F",
+    "P_Q",
+    "P fracture",
+    "fracture load",
+    "fracture force",
+    "axial force",
+    "axial load",
+)
 REPORTED = Column(
     ("K", "K_Ic", "K_Q", "K_c", "K_Ie", "toughness"), "stress intensity", optional=True
 )
@@ -182,6 +194,7 @@ def reduce_toughness(
     precrack_K: Value | None = None,
     length_unit: str | None = None,
     force_unit: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Toughness:
     """A record of `force` against `displacement`; or a table of tests with `force` and `a`."""
     opening = ("displacement", "CMOD", "COD", "v", "opening", "clip gauge", "clip gage")
@@ -195,7 +208,7 @@ def reduce_toughness(
         REPORTED,
         TEST,
     ]
-    table = read_table(Path(path), wanted)
+    table = read_table(Path(path), with_headings(wanted, columns))
     with in_file(path):
         if "displacement" in table.found:
             if a is None:

@@ -1,13 +1,14 @@
 """Cycle counting to ASTM E1049: rainflow, range-pair and level crossings. Nothing is binned."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fefrac._files import StrPath
+from fefrac._notes import Notes
 from fefrac._places import suggest
 from fefrac.errors import InputError
 from fefrac.loading._spectrum_files import stream_history
@@ -19,13 +20,15 @@ Method = Literal["rainflow", "range-pair"]
 class Counted:
     """Cycles from `start` to `end` in the order that they close; `half` marks the half cycles.
 
-    `kind` is the kind of quantity of the values, or "fraction" for plain numbers.
+    `kind` is the kind of quantity of the values, or "fraction" for plain numbers. `notes`
+    say what was read of a file, and what was left out.
     """
 
     start: np.ndarray
     end: np.ndarray
     half: np.ndarray
     kind: str = "fraction"
+    notes: tuple[str, ...] = ()
 
     @property
     def range(self) -> np.ndarray:
@@ -137,11 +140,11 @@ def count_file(
     path: StrPath, method: Method = "rainflow", repeating: bool = False, column: str | None = None
 ) -> Counted:
     """`count` for a file, read in blocks. Values with a unit come back in internal units."""
-    kinds = ["fraction"]
+    kinds, notes = ["fraction"], Notes()
 
     def chunks() -> Iterable[np.ndarray]:
-        for values, kinds[0] in stream_history(path, column):
+        for values, kinds[0] in stream_history(path, column, notes):
             yield values
 
     counted = _count(chunks(), method, repeating)
-    return Counted(counted.start, counted.end, counted.half, kinds[0])
+    return replace(counted, kind=kinds[0], notes=(*notes.warnings, *notes.assumptions))

@@ -2,12 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from fefrac._notes import Notes
 from fefrac._places import at_key
 from fefrac._schema import Model, Number, PositiveNumber, given_keys
 from fefrac.errors import InputError
@@ -23,6 +24,7 @@ class Context:
     references: Mapping[str, float] | None = None
     damage: Callable[[Life, LoadSequence], np.ndarray] | None = None
     seed: int = 0
+    notes: Notes = field(default_factory=Notes)
 
 
 class _Edit(Model):

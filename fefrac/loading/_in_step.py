@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fefrac._notes import Notes
 from fefrac._places import at_key
 from fefrac._schema import given_keys
 from fefrac.errors import InputError
@@ -29,7 +30,7 @@ class Instants:
         return f"{len(self.cycles):,} block{'s' * (len(self.cycles) > 1)}"
 
 
-def instants_of(spectrum: Spectrum, references: Mapping[str, float]) -> Instants:
+def instants_of(spectrum: Spectrum, references: Mapping[str, float], notes: Notes) -> Instants:
     """Every instant as it is given. Stresses and forces are divided by the `references`."""
     for key in given_keys(spectrum, "standard", "missions", "edits"):
         raise InputError(
@@ -41,7 +42,7 @@ def instants_of(spectrum: Spectrum, references: Mapping[str, float]) -> Instants
         return Instants(np.array(spectrum.points))
     if spectrum.file:
         with at_key("file"):
-            rows, scale, _ = read_rows(spectrum.file, spectrum.column, references)
+            rows, scale, _ = read_rows(spectrum.file, spectrum.column, references, notes)
         if rows.ndim == 1:
             return Instants(rows / scale)
         return Instants(rows[1::-1].T.ravel() / scale, rows[2])

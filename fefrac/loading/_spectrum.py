@@ -78,7 +78,7 @@ class Spectrum(Model):
         if self.points:
             return LoadSequence._of_points(np.array(self.points))
         if self.file:
-            return read_sequence(self.file, self.column, context.references)
+            return read_sequence(self.file, self.column, context.references, context.notes)
         if self.standard:
             return STANDARDS[self.standard](random)
         if self.missions:

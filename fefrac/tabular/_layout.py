@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from fefrac.errors import InputError
 from fefrac.tabular._columns import Column
+from fefrac.tabular._stamps import is_stamp, with_stamps_joined
 
 # For a file with no header: the names of its columns, by how many there are.
 Bare = Mapping[int, Sequence[str]]
@@ -42,6 +43,8 @@ class Layout:
     width: int
     places: tuple[Place, ...]
     header_lines: tuple[str, ...] = ()
+    headings: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()  # the lines above the header
 
 
 def is_skipped(line: str) -> bool:
@@ -78,17 +81,41 @@ def rows_from(lines: Sequence[str], start: int) -> Iterator[int]:
     return (index for index in range(start, len(lines)) if not is_skipped(lines[index]))
 
 
+def _chosen(headings: Sequence[str], column: Column) -> list[Place]:
+    """Where the user's heading stands: to the letter, or else loosely, or else by its number."""
+    name = column.choice[0]
+    places = [
+        Place(column, position, heading, (unit,))
+        for position, heading in enumerate(headings)
+        if heading and (unit := column.unit_in(heading)) is not None
+    ]
+    for text in (column.heading, name):
+        if exact := [place for place in places if place.heading == text]:
+            return exact
+    if _is_place(name) and 1 <= int(name) <= len(headings):
+        heading = headings[int(name) - 1]
+        return [Place(column, int(name) - 1, heading, (column.unit_of(heading),))]
+    return places
+
+
+def _is_place(name: str) -> bool:
+    return name.isdecimal() and len(name) < 6
+
+
 def _places(headings: list[str], wanted: Sequence[Column]) -> list[Place]:
     """The wanted columns among `headings`. A unit alone may head the only column of its kind."""
-    named = [
+    named = [place for column in wanted if column.heading for place in _chosen(headings, column)]
+    taken = {place.position for place in named}
+    named += [
         Place(column, position, heading, (unit,))
         for column in wanted
         for position, heading in enumerate(headings)
-        if (unit := column.unit_in(heading)) is not None
+        if not (column.heading or position in taken)
+        and (unit := column.unit_in(heading)) is not None
     ]
     found, taken = {place.column for place in named}, {place.position for place in named}
     missing = [column for column in wanted if column not in found and not column.optional]
-    if named and len(missing) == 1 and "fraction" not in missing[0].kinds:
+    if named and len(missing) == 1 and not ("fraction" in missing[0].kinds or missing[0].heading):
         return named + [
             Place(missing[0], position, heading, (heading,))
             for position, heading in enumerate(headings)
@@ -113,11 +140,32 @@ def _with_units_row(layout: Layout, lines: Sequence[str]) -> Layout:
         cells = [dict(zip(needy, cells, strict=True)).get(at, "") for at in range(layout.width)]
     cells += [""] * layout.width
     dashes = layout.width > 1 and set(cells) <= {"-", "–", ""}
-    if not (dashes or any(place.column.takes(cells[place.position]) for place in layout.places)):
+    logged = _is_logger_file(lines)
+    if not (logged or dashes or any(p.column.takes(cells[p.position]) for p in layout.places)):
         return layout
     places = tuple(replace(p, units=(*p.units, cells[p.position])) for p in layout.places)
-    header_lines = (*layout.header_lines, lines[row])
-    return replace(layout, start=row + 1, places=places, header_lines=header_lines)
+    below = filled(cells_of("".join(lines[row + 1 : row + 2]), layout.delimiter))
+    end = row + 1 + (logged and not any(map(_STARTS_AS_NUMBER.match, below)))
+    header_lines = (*layout.header_lines, *lines[row:end])
+    return replace(layout, start=end, places=places, header_lines=header_lines)
+
+
+def _is_logger_file(lines: Sequence[str]) -> bool:
+    """Campbell's TOA5 has rows of headings, of units, and of how each value was sampled."""
+    return any(line.lstrip('" ')[:4].upper() == "TOA5" for line in lines[:10])
+
+
+def _under(
+    lines: Sequence[str], index: int, delimiter: str, headings: list[str], wanted: Sequence[Column]
+) -> Layout | None:
+    """The layout with line `index` as its header, if that has every column that is needed."""
+    places = _places(headings, wanted)
+    if not places or {c for c in wanted if not c.optional} - {place.column for place in places}:
+        return None
+    headings, titles = filled(headings), tuple(lines[:index])
+    header = (lines[index],), tuple(headings), titles
+    layout = Layout(index + 1, delimiter, len(headings), tuple(places), *header)
+    return _with_units_row(layout, lines)
 
 
 def _headed(lines: Sequence[str], index: int, wanted: Sequence[Column]) -> Iterator[Layout]:
@@ -127,11 +175,8 @@ def _headed(lines: Sequence[str], index: int, wanted: Sequence[Column]) -> Itera
     if "  " in line.strip():
         splits.append((" ", re.split(r"\s{2,}", line.strip())))
     for delimiter, headings in [*splits, ("\t", cells_of(line, "\t"))]:
-        places = _places(headings, wanted)
-        if places and {place.column for place in places} >= {c for c in wanted if not c.optional}:
-            width = len(filled(headings))
-            layout = Layout(index + 1, delimiter, width, tuple(places), (lines[index],))
-            yield _with_units_row(layout, lines)
+        if layout := _under(lines, index, delimiter, headings, wanted):
+            yield layout
 
 
 def _merit(layout: Layout, lines: Sequence[str]) -> tuple[bool, int, bool]:
@@ -153,7 +198,14 @@ def numbers_in(line: str) -> tuple[str, list[str]] | None:
         cells = filled(cells_of(line, delimiter))
         if delimiter == " " and any(cell.endswith(",") for cell in cells):
             continue
-        if delimiter in line.strip(" ") and cells and all(map(_PLAIN_NUMBER.fullmatch, cells)):
+        stamped = (
+            len(cells) > 1 and delimiter != " " and cells[0][:1].isdigit() and is_stamp(cells[0])
+        )
+        if (
+            delimiter in line.strip(" ")
+            and cells
+            and all(map(_PLAIN_NUMBER.fullmatch, cells[stamped:]))
+        ):
             return delimiter, cells
     cell = line.strip(" \"'")
     return ("\t", [cell]) if _PLAIN_NUMBER.fullmatch(cell) else None
@@ -196,11 +248,102 @@ def _bare(lines: Sequence[str], wanted: Sequence[Column], bare: Bare) -> Layout 
         places = [replace(places[0], units=(unit,))]
     elif len(heading) == len(cells):
         return None
-    return Layout(first, delimiter, len(cells), tuple(places))
+    return Layout(first, delimiter, len(cells), tuple(places), titles=tuple(lines[:first]))
+
+
+def _data_cells(line: str) -> tuple[str, int] | None:
+    """The delimiter and the count of cells, of a line that is at least half numbers."""
+    for delimiter in "\t;|, ":
+        cells = filled(cells_of(with_stamps_joined(line[:100_000]), delimiter))
+        count = sum(bool(_PLAIN_NUMBER.fullmatch(cell)) for cell in cells)
+        stamps = sum(map(is_stamp, cells[:2]))
+        if len(cells) > 1 and count and 2 * (count + stamps) >= len(cells):
+            if delimiter == "," and re.search(r"\d\s+[+-]?\d+,\d", line[:200]) and not stamps:
+                continue  # decimal commas between spaces
+            return delimiter, len(cells)
+    return ("\t", 1) if _PLAIN_NUMBER.fullmatch(line.strip(" \"'")) else None
+
+
+def _survey(lines: Sequence[str]) -> tuple[int, str, list[str]] | None:
+    """A table found by its numbers: the index of its header, its delimiter, and its headings.
+
+    With no header, the index is that of the first row and the headings are empty.
+    """
+    rows = list(rows_from(lines[: LONGEST_PREAMBLE + 5], 0))
+    shapes = [_data_cells(lines[row]) for row in rows]
+    for at, shape in enumerate(shapes):
+        following = shapes[at + 1 : at + 3]
+        if not shape or not all(each and each[0] == shape[0] for each in following):
+            continue
+        delimiter, width = shape
+        if re.match(r"\W*[^\W\d]", lines[rows[at]]) and following and following[0] != shape:
+            continue  # a title with a number in it
+        depth = 3 if _is_logger_file(lines) else 2
+        for row in rows[max(at - depth, 0) : at]:
+            headings = filled(cells_of(lines[row], delimiter))
+            spans = len(headings) == width or (len(headings) > width and delimiter != " ")
+            if spans and not _DAMAGED_ROW.fullmatch(lines[row][:200]):
+                return row, delimiter, headings
+        if at and _STARTS_AS_NUMBER.match(lines[rows[at - 1]].strip(' "')):
+            return None  # the table starts further up, with a row that is not like the rest
+        return rows[at], delimiter, [""] * width
+    return None
+
+
+def _by_place(lines: Sequence[str], wanted: Sequence[Column]) -> Layout | None:
+    """For columns that the user chose by their numbers."""
+    if not (found := _survey(lines)):
+        return None
+    index, delimiter, headings = found
+    if any(headings):
+        return _under(lines, index, delimiter, headings, wanted)
+    if delimiter == "," and len(headings) == 2:
+        _only_decimal_commas([lines[row] for row in rows_from(lines[:LONGEST_PREAMBLE], index)])
+    places = _places(headings, wanted)
+    if {column for column in wanted if not column.optional} - {place.column for place in places}:
+        return None
+    for row in list(rows_from(lines[:index], 0))[-1:]:
+        if _DAMAGED_ROW.fullmatch(lines[row][:200]):
+            index = row
+    return Layout(index, delimiter, len(headings), tuple(places), titles=tuple(lines[:index]))
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    shown = ", ".join(f'"{name[:60]}"' for name in names[:most])
+    return shown + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def _not_found(lines: Sequence[str], wanted: Sequence[Column]) -> InputError:
+    needed = [column for column in wanted if not column.optional] or wanted[:1]
+    example = ",".join(column.example for column in needed)
+    if not (found := _survey(lines)):
+        return InputError(
+            f"has no table of numbers under a header in its first {LONGEST_PREAMBLE} lines; "
+            f'start one with a row such as "{example}"'
+        )
+    index, _, headings = found
+    present = {place.column for place in _places(headings, wanted)}
+    missing = [column for column in needed if column not in present] or needed
+    other_fix = f", or {missing[0].other_fix}" if missing[0].other_fix else ""
+    if not any(headings):
+        return InputError(
+            f"has {len(headings)} columns of numbers and no header row; "
+            f'put one above them, such as "{example}"{other_fix}'
+        )
+    names = " or ".join(f'"{column.heading or column.name}"' for column in missing)
+    fix = f'head it as in "{missing[0].example}"{other_fix}'
+    problem = f"has no column {names} among its headings {listed(headings)}"
+    return InputError(
+        f"{problem}; {'use one of them' if missing[0].heading else fix}", f"line {index + 1}"
+    )
 
 
 def find_layout(lines: Sequence[str], wanted: Sequence[Column], bare: Bare | None) -> Layout:
     doubtful = None
+    if any(_is_place(column.choice[0]) for column in wanted):
+        if layout := _by_place(lines, wanted):
+            return layout
+        raise _not_found(lines, wanted)
     for index in range(min(len(lines), LONGEST_PREAMBLE)):
         if not re.search(r"[^\W\deE]|^\W*[eE]\b", lines[index][:2000]):
             continue
@@ -212,7 +355,5 @@ def find_layout(lines: Sequence[str], wanted: Sequence[Column], bare: Bare | Non
                 doubtful = doubtful or best
     layout = (_bare(lines, wanted, bare) if bare else None) or doubtful
     if layout is None:
-        needed = [column for column in wanted if not column.optional] or wanted[:1]
-        example = ",".join(column.example for column in needed)
-        raise InputError(f'no header row found; put one above the numbers, such as "{example}"')
+        raise _not_found(lines, wanted)
     return layout

@@ -47,6 +47,21 @@ def decimal_mark(columns: Sequence[Sequence[str]]) -> str | None:
     return next(filter(None, marks), None)
 
 
+def has_three_decimals(numbers: Sequence[str]) -> bool:
+    """Whether 12,263 and the like fill a column, with no whole number far from them (950)."""
+    decimals = [float(n.replace(",", ".")) for n in numbers if "," in n and _EITHER.fullmatch(n)]
+    if not decimals:
+        return False
+    low, high = min(map(abs, decimals)) / 1.5, max(map(abs, decimals)) * 1.5
+    wholes = [abs(int(number)) for number in numbers if re.fullmatch(r"[+-]?\d{1,99}", number)]
+    return all(low <= whole <= high for whole in wholes)
+
+
+def is_doubtful(number: str) -> bool:
+    """Whether its one mark may be a decimal mark or a thousands separator."""
+    return bool(_EITHER.fullmatch(number))
+
+
 def _value(number: str, mark: str, grouped: bool) -> float:
     if _OTHER[mark] in number or " " in number or "'" in number or "’" in number:
         groups = _GROUPED[mark].fullmatch(number)

@@ -1,9 +1,9 @@
 """The wanted columns of a table, whole or block by block."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from pathlib import Path
 
@@ -12,14 +12,28 @@ import numpy as np
 from fefrac._places import at_key, in_file
 from fefrac._quantities import LARGEST_VALUE
 from fefrac.errors import InputError
-from fefrac.tabular._columns import Column
-from fefrac.tabular._layout import Bare, Layout, cells_of, find_layout, is_skipped, notes_in
-from fefrac.tabular._numbers import decimal_mark, numbers, split_unit
+from fefrac.tabular._columns import NO_UNIT, Column
+from fefrac.tabular._layout import (
+    Bare,
+    Layout,
+    Place,
+    cells_of,
+    filled,
+    find_layout,
+    is_skipped,
+    listed,
+    notes_in,
+)
+from fefrac.tabular._numbers import decimal_mark, has_three_decimals, numbers, split_unit
 from fefrac.tabular._source import blocks_of
+from fefrac.tabular._stamps import Clock, is_stamp, with_stamps_joined
 
 LARGEST_FILE = 512 * 2**20
 _LARGEST_STREAM = 8 * 2**30
 _MOST_ROWS = 20_000_000
+_FEWEST_TO_TELL = 4  # rows of three decimals
+_BANNER = re.compile(r"\s*([#*~]\s?)\1{2,}[#*~]?[\s,;]*")
+_CLOSING = re.compile(r"(?i)\W*(?:end|eof|end of (?:the )?[a-z ]{3,20})\W*")
 _SUMMARY = re.compile(r'(?i)\W*(totals?|sum|mean|average):?"?\s*(?:[,;\t|]| +[\d+-])')
 
 
@@ -28,7 +42,9 @@ class ReadTable:
     """The columns found, in internal units and by their first names, and each row's line number.
 
     `kinds` and `headings` say what each column turned out to be. `notes` are the `# key: value`
-    lines above the header.
+    lines above the header, and `others` the headings that are not used. `units` are those that
+    the header states, and `foreign` names the columns whose unit is left unconverted. `titles`
+    holds the lines above the header and above each repeat of it, by a line number of that header.
     """
 
     found: dict[str, np.ndarray]
@@ -36,6 +52,10 @@ class ReadTable:
     notes: dict[str, str]
     kinds: dict[str, str]
     headings: dict[str, list[str]]
+    others: tuple[str, ...] = ()
+    units: dict[str, str] = field(default_factory=dict)
+    foreign: frozenset[str] = frozenset()
+    titles: dict[int, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def columns(self) -> list[np.ndarray]:
@@ -50,17 +70,66 @@ class ReadTable:
 
 
 class Rows:
-    """Reads the blocks of lines below one header, and remembers their decimal mark."""
+    """Reads the blocks of lines below one header, and remembers their decimal mark.
 
-    def __init__(self, layout: Layout) -> None:
+    If the table is `titled`, a repeat of its header may have title lines like those of the first.
+    """
+
+    def __init__(self, layout: Layout, titled: bool = False) -> None:
         self.layout = layout
         self.mark: str | None = None
+        self.titles = {layout.start: tuple(filter(str.strip, layout.titles))}
+        self._title_shapes = {self._shape(line) for line in layout.titles if titled} - {None}
+        self._clocks: dict[Place, Clock] | None = None
+
+    def _shape(self, line: str) -> tuple[str, int] | None:
+        """The first word of a title, and how many cells it has. Spaces part only words."""
+        word = re.match(r"\W*([^\W\d_]+)", line)
+        cells = filled(cells_of(line, self.layout.delimiter.replace(" ", "\t")))
+        return (word[1].lower(), len(cells)) if word else None
+
+    def _is_decoration(self, block: list[str], index: int) -> bool:
+        """A banner or a closing word. In one column, #### alone is a number that overflowed."""
+        line = block[index][:200]
+        if not _BANNER.fullmatch(line):
+            return bool(_CLOSING.fullmatch(line))
+        beside = block[max(index - 1, 0) : index + 2]
+        return self.layout.width > 1 or any(
+            re.match(r"\s*#+ *[A-Za-z]{2}", each) for each in beside
+        )
+
+    def _kept(self, block: list[str], first: int) -> list[int]:
+        """The indices of the rows of data. Titles go only if the header follows them."""
+        header, kept = self.layout.header_lines, []
+        above: list[int] = []  # comments and would-be titles since the last row
+        for index, line in enumerate(block):
+            if line[:1].isdigit() and not above:
+                kept.append(index)
+            elif line in header and not line[:1].isdigit():
+                if line == header[0]:
+                    self.titles[first + index] = tuple(block[each] for each in above)
+                above = []
+            elif is_skipped(line) or self._is_decoration(block, index):
+                above += [index] * any(map(str.isalpha, line[:200]))
+            elif self._title_shapes and self._shape(line) in self._title_shapes:
+                above.append(index)
+            else:
+                kept += [*self._rows_among(block, above), index]
+                above = []
+        # A block may end between a title and its header, but a row as wide as the table is a row.
+        rest = self._rows_among(block, above)
+        return kept + [
+            i for i in rest if (self._shape(block[i]) or ("", 0))[1] == self.layout.width
+        ]
+
+    def _rows_among(self, block: list[str], indices: list[int]) -> list[int]:
+        return [i for i in indices if not (is_skipped(block[i]) or self._is_decoration(block, i))]
 
     def _at_once(self, rows: list[str]) -> list[tuple[np.ndarray, str]] | None:
         """The quick way, for rows of plain numbers; None leaves them to `_cell_by_cell`."""
         layout, text = self.layout, "\n".join(rows)
         delimiter, mark = layout.delimiter, self.mark or "."
-        if any(place.column.kind == "text" for place in layout.places):
+        if self._clocks or any(place.column.kind == "text" for place in layout.places):
             return None
         if mark == ",":
             if "." in text or delimiter == ",":
@@ -97,6 +166,8 @@ class Rows:
         layout, table = self.layout, []
         for row, line in zip(rows, lines, strict=True):
             cells = cells_of(row, layout.delimiter)
+            if layout.delimiter == " " and len(cells) > layout.width:
+                cells = cells_of(with_stamps_joined(row), " ")
             if any(cells[layout.width :]):
                 problem = "has more cells than the header; with decimal commas, separate by ;"
                 raise InputError(problem, f"line {line}")
@@ -105,30 +176,49 @@ class Rows:
             table.append(cells + [""] * (layout.width - len(cells)))
         return [[cells[place.position] for cells in table] for place in layout.places]
 
-    def _settle_mark(self, texts: list[list[str]]) -> None:
-        places = zip(self.layout.places, texts, strict=True)
-        self.mark = self.mark or decimal_mark(
-            [[split_unit(c)[0] for c in cells] for p, cells in places if p.column.kind != "text"]
-        )
+    def _numeric(self, texts: list[list[str]]) -> dict[Place, list[str]]:
+        """The numbers, less any unit, of the columns that hold neither text nor timestamps."""
+        places = list(zip(self.layout.places, texts, strict=True))
+        if self._clocks is None:
+            self._clocks = {
+                p: Clock() for p, cells in places if p.column.stamps and is_stamp(cells[0])
+            }
+        return {
+            place: [split_unit(cell)[0] for cell in cells]
+            for place, cells in places
+            if place.column.kind != "text" and place not in self._clocks
+        }
+
+    def _settle_mark(self, texts: list[list[str]], last_chance: bool) -> None:
+        """If no number tells, semicolons do: they part cells where commas mark decimals."""
+        if self.mark:
+            return
+        numeric = self._numeric(texts)
+        self.mark = decimal_mark(list(numeric.values()))
+        if last_chance and not self.mark and self.layout.delimiter == ";":
+            commas = {p: cells for p, cells in numeric.items() if any("," in c for c in cells)}
+            decimal = all(not p.column.whole and has_three_decimals(c) for p, c in commas.items())
+            if commas and decimal and len(texts[0]) >= _FEWEST_TO_TELL:
+                self.mark = ","
+
+    def _column(
+        self, place: Place, cells: list[str], lines: Sequence[int]
+    ) -> tuple[np.ndarray, str]:
+        if place.column.kind == "text":
+            return np.array(cells, dtype=object), "text"
+        if self._clocks and place in self._clocks:
+            return self._clocks[place].seconds(cells), "time"
+        return numbers(place, [split_unit(cell) for cell in cells], lines, self.mark)
 
     def _cell_by_cell(self, rows: list[str], lines: Sequence[int]) -> list[tuple[np.ndarray, str]]:
         texts = self._cells(rows, lines)
-        self._settle_mark(texts)
-        return [
-            (np.array(cells, dtype=object), "text")
-            if place.column.kind == "text"
-            else numbers(place, [split_unit(cell) for cell in cells], lines, self.mark)
-            for place, cells in zip(self.layout.places, texts, strict=True)
-        ]
+        self._settle_mark(texts, last_chance=True)
+        places = zip(self.layout.places, texts, strict=True)
+        return [self._column(place, cells, lines) for place, cells in places]
 
     def read(self, block: list[str], first: int) -> tuple[list[tuple[np.ndarray, str]], np.ndarray]:
         """(values, kind) of each place, and the line numbers, for a block from line `first`."""
-        header = self.layout.header_lines
-        kept = [
-            index
-            for index, line in enumerate(block)
-            if line[:1].isdigit() or not (is_skipped(line) or line in header)
-        ]
+        kept = self._kept(block, first)
         rows, lines = [block[index] for index in kept], np.array(kept, int) + first
         if not rows:
             return [], lines
@@ -138,39 +228,84 @@ class Rows:
                     "sums up the rows above; remove it, or start it with #", f"line {line}"
                 )
         if self.mark is None:
-            self._settle_mark(self._cells(rows[:200], lines[:200].tolist()))
+            self._settle_mark(self._cells(rows[:200], lines[:200].tolist()), last_chance=False)
         return self._at_once(rows) or self._cell_by_cell(rows, lines.tolist()), lines
 
 
-def stream_table(
-    path: Path, wanted: Sequence[Column], bare: Bare | None = None, largest: int = _LARGEST_STREAM
-) -> Iterator[ReadTable]:
-    """`read_table` in blocks of about a megabyte, so that memory does not grow with the file."""
+def fitting(wanted: Sequence[Column], bare: Bare | None = None) -> Callable[[list[str]], bool]:
+    """A test of whether some lines start such a table."""
 
     def fits(lines: list[str]) -> bool:
         with suppress(InputError):
             return bool(find_layout(lines, wanted, bare))
         return False
 
+    return fits
+
+
+def _stated(place: Place) -> list[str]:
+    return [unit for unit in place.units if unit.lower() not in NO_UNIT]
+
+
+def _with_usable_units(place: Place) -> Place:
+    """Less the units that the user sets aside, or that an `any_unit` column cannot convert."""
+    column, stated = place.column, _stated(place)
+    if column.choice[1] == "-":
+        return replace(place, units=())
+    if column.any_unit and stated and not column.choice[1]:
+        if not any(map(column.takes, stated)):
+            return replace(place, units=())
+        if not column.takes(
+            stated[0]
+        ):  # the heading's bracket is a remark, as a row gives the unit
+            return replace(place, units=tuple(stated[1:]))
+    return place
+
+
+def _described(layout: Layout, wanted: Sequence[Column], head: list[str]) -> ReadTable:
+    """All that the header says, with no rows yet."""
+    headings, units, foreign = {}, {}, set()
+    for column in wanted:
+        if not (places := [place for place in layout.places if place.column == column]):
+            continue
+        headings[column.name] = [place.heading for place in places]
+        if len(places) > 1 and not column.repeated:
+            problem = f"appears twice ({listed(headings[column.name])}); remove or rename one"
+            raise InputError(
+                f"{problem}, or {column.other_fix}" if column.other_fix else problem,
+                f'column "{column.heading or column.name}"',
+            )
+        if column.choice[1] != "-":
+            units[column.name] = [column.choice[1], *_stated(places[0])][-1]
+            if units[column.name] and not column.takes(units[column.name]):
+                foreign.add(column.name)
+    used = {place.position for place in layout.places}
+    others = tuple(name for at, name in enumerate(layout.headings) if name and at not in used)
+    notes = notes_in(head[: layout.start])
+    return ReadTable({}, np.empty(0, int), notes, {}, headings, others, units, frozenset(foreign))
+
+
+def stream_table(
+    path: Path,
+    wanted: Sequence[Column],
+    bare: Bare | None = None,
+    largest: int = _LARGEST_STREAM,
+    titled: bool = False,
+) -> Iterator[ReadTable]:
+    """`read_table` in blocks of about a megabyte, so that memory does not grow with the file."""
     with in_file(path):
-        blocks = blocks_of(path, largest, fits)
+        blocks = blocks_of(path, largest, fitting(wanted, bare))
         head = next(blocks, [])
         if not any(line.strip() for line in head):
             raise InputError("is empty; add the table")
         layout = find_layout(head, wanted, bare)
+        described = _described(layout, wanted, head)
         places = {
             column: at
             for column in wanted
             if (at := [i for i, place in enumerate(layout.places) if place.column == column])
         }
-        headings = {c.name: [layout.places[i].heading for i in at] for c, at in places.items()}
-        for column, at in places.items():
-            if len(at) > 1 and not column.repeated:
-                problem = (
-                    f"appears twice ({', '.join(headings[column.name])}); remove or rename one"
-                )
-                raise InputError(problem, f'column "{column.name}"')
-        rows, notes = Rows(layout), notes_in(head[: layout.start])
+        rows = Rows(replace(layout, places=tuple(map(_with_usable_units, layout.places))), titled)
         first, empty = layout.start + 1, True
         for block in chain([head[layout.start :]], blocks):
             read, lines = rows.read(block, first)
@@ -184,19 +319,21 @@ def stream_table(
                 }
                 kinds = {column.name: read[at[0]][1] for column, at in places.items()}
                 empty = False
-                yield ReadTable(found, lines, notes, kinds, headings)
+                yield replace(described, found=found, lines=lines, kinds=kinds, titles=rows.titles)
         if empty:
             raise InputError("has no rows below its header; add the numbers")
 
 
-def read_table(path: Path, wanted: Sequence[Column], bare: Bare | None = None) -> ReadTable:
+def read_table(
+    path: Path, wanted: Sequence[Column], bare: Bare | None = None, titled: bool = False
+) -> ReadTable:
     """Read the `wanted` columns of a text file or workbook, found by their headings.
 
     `bare` lets a file have no header: `{1: ["value"], 2: ["max", "min"]}` names its columns by
-    how many there are, with "" for one to leave out.
+    how many there are, with "" for one to leave out. `titled` allows titles between its parts.
     """
     parts, count = [], 0
-    for part in stream_table(path, wanted, bare, LARGEST_FILE):
+    for part in stream_table(path, wanted, bare, LARGEST_FILE, titled):
         parts.append(part)
         if (count := count + len(part.lines)) > _MOST_ROWS:
             raise InputError(f"has more than the limit of {_MOST_ROWS:,} rows", file=str(path))

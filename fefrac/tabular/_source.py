@@ -19,6 +19,8 @@ _BLOCK_CHARACTERS = 2**20
 _BLOCK_ROWS = 2**15
 _LONGEST_WRAPPED_CELL = 8  # lines
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"[^"]*$')
+_MOST_SHEETS = 200
+_CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _SHEET = re.compile(r"(.+\.xls[xm])#(.+)", re.IGNORECASE)
 
 
@@ -105,20 +107,39 @@ def file_and_sheet(path: Path) -> tuple[Path, str | None]:
     return (Path(named[1]), named[2]) if named else (path, None)
 
 
-def blocks_of(path: Path, largest: int, fits: Callable[[list[str]], bool]) -> Blocks:
-    """The lines of a file of at most `largest` bytes; a sheet's cells are joined by tabs.
+def recording_format(start: bytes) -> str | None:
+    """The kind of binary load history that starts with these 256 bytes or more, if any."""
+    if start.startswith(b"FORMAT") and start[128:145] == b"NUM_HEADER_BLOCKS":
+        return "RPC III"
+    if start.startswith(b"TDSm"):
+        return "TDMS"
+    return "MATLAB" if re.match(rb"MATLAB \d\.\d MAT-file", start) else None
 
-    Of a workbook's sheets, the one is read whose first lines `fits` accepts, or the one named as
-    in `book.xlsx#Sheet`.
-    """
-    path, sheet = file_and_sheet(path)
+
+def _refuse_binary(start: bytes) -> None:
+    if name := recording_format(start):
+        raise InputError(
+            f"is a binary {name} file, which is read only as a load history; export it as CSV"
+        )
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("is an old or encrypted workbook; save it as .xlsx or CSV")
+    wide = start.startswith((b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff"))
+    if not wide and len(_CONTROL_BYTES.findall(start)) > 4 + len(start) / 50:
+        raise InputError(
+            "is a binary file of a kind that is not read; export it as CSV or .xlsx, or a load "
+            "history also as RPC III, TDMS or MATLAB"
+        )
+
+
+@contextmanager
+def _workbook(path: Path, largest: int) -> Iterator[Any]:
+    """The open workbook, or None for a text file."""
     with readable(path), path.open("rb") as stream:
         _check_size(path.stat().st_size, largest)
-        start = stream.read(4)
-        if start == b"\xd0\xcf\x11\xe0":
-            raise InputError("is an old or encrypted workbook; save it as .xlsx or CSV")
-        if start != b"PK\x03\x04":
-            yield from _text_blocks(path)
+        start = stream.read(4096)
+        if not start.startswith(b"PK\x03\x04"):
+            _refuse_binary(start)
+            yield None
             return
         from openpyxl import load_workbook
 
@@ -126,4 +147,33 @@ def blocks_of(path: Path, largest: int, fits: Callable[[list[str]], bool]) -> Bl
             _check_size(sum(each.file_size for each in zipfile.ZipFile(stream).infolist()), largest)
             book = load_workbook(stream, read_only=True, data_only=True)
         with closing(book):
+            yield book
+
+
+def sheets_of(
+    path: Path, largest: int, fits: Callable[[list[str]], bool]
+) -> tuple[list[str], list[str]]:
+    """The titles of the visible sheets that `fits` accepts, and of the rest; none for one table."""
+    if path.suffix.lower() not in (".xlsx", ".xlsm") or file_and_sheet(path)[1]:
+        return [], []
+    with _workbook(path, largest) as book:
+        sheets = book.worksheets if book else []
+        if len(sheets) > _MOST_SHEETS:
+            raise InputError(f"has more than {_MOST_SHEETS} sheets; name one, as in book.xlsx#A")
+        shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
+        fit = [sheet.title for sheet in shown if fits(next(_sheet_blocks(sheet), []))]
+        return fit, [sheet.title for sheet in sheets if sheet.title not in fit]
+
+
+def blocks_of(path: Path, largest: int, fits: Callable[[list[str]], bool]) -> Blocks:
+    """The lines of a file of at most `largest` bytes; a sheet's cells are joined by tabs.
+
+    Of a workbook's sheets, the one is read whose first lines `fits` accepts, or the one named as
+    in `book.xlsx#Sheet`.
+    """
+    path, sheet = file_and_sheet(path)
+    with _workbook(path, largest) as book:
+        if book is None:
+            yield from _text_blocks(path)
+        else:
             yield from _sheet_blocks(_chosen_sheet(book, sheet, fits))

@@ -67,6 +67,11 @@ def test_one_table_in_many_forms(text, encoding):
         ("N,a [mm]\n0,1\n5,(2.5)\n", "line 3.*in brackets"),
         ("x,N,a [mm]\nA,1,1\nB,2,2\nTotal,3,3\n", "line 4: sums up"),
         ("N,a [mm]\n0,\n5,2\n", 'line 2, column "a": the cell is empty'),
+        ("N;a [mm]\n0;950\n5;1,050\n6;1,150\n7;1,250\n", '"1,050" may have'),
+        ("N;a [mm]\n1,000;5\n2,000;6\n3,000;7\n4,000;8\n", '"1,000" may have'),
+        ("Cycles,Riss [mm]\n0,1\n5,2\n", 'line 1: has no column "a" among .*"Riss \\[mm\\]"'),
+        ("\x01\x02\x03\x7f\x10" * 40, "binary file of a kind that is not read"),
+        ("TDSm\x0e\0\0\0", "binary TDMS file"),
         ("PK\x03\x04 cut short", "not a readable .xlsx"),
     ],
 )
@@ -120,7 +125,7 @@ def test_files_with_no_header(text, found, kind):
         ("1,5\n2,5\n", "one number with a decimal comma, or two"),
         ("NaN\n1\n2\n", "line 1"),
         ('1\n""\n2\n', "line 2.*empty"),
-        ("low,high\n1.5,2\n", "no header"),
+        ("low,high\n1.5,2\n", 'no column "load" among its headings "low", "high"'),
     ],
 )
 def test_doubtful_files_with_no_header(text, message):

@@ -12,7 +12,9 @@ from typing import Any
 from fefrac._files import readable
 from fefrac._own_classes import is_built_in
 from fefrac._schema import Model
+from fefrac.errors import InputError
 from fefrac.geometry._body import as_body
+from fefrac.loading.files._afgrow import sub_files
 from fefrac.study._study import Study
 from fefrac.study.keys._changes import changed, leaves
 from fefrac.tabular._source import file_and_sheet
@@ -32,9 +34,9 @@ def _digest_of(file: Path, version: tuple[int, int]) -> str:
 
 def _digest(path: Path) -> str | None:
     file = file_and_sheet(path)[0].absolute()
-    with suppress(OSError):
-        status = file.stat()
-        return _digest_of(file, (status.st_mtime_ns, status.st_size))
+    with suppress(OSError, InputError):
+        files = [file, *(sub_files(file) if file.suffix.lower() == ".sp3" else ())]
+        return "".join(_digest_of(f, (f.stat().st_mtime_ns, f.stat().st_size)) for f in files)
     return None
 
 

@@ -42,17 +42,17 @@ class Loads:
 
 
 def references(setup: Setup | None) -> dict[str, float]:
-    """What a spectrum's stresses and forces are multiples of."""
+    """What a spectrum's stresses, forces and strains are multiples of."""
     if setup is None:
         return {}
-    force = setup.study.load.force
-    return {"stress": setup.stress} | ({"force": force} if force else {})
+    given = {"force": setup.study.load.force, "strain": setup.study.load.strain}
+    return {"stress": setup.stress} | {kind: value for kind, value in given.items() if value}
 
 
 def lead_instants(setup: Setup) -> Instants:
     assert setup.study.spectrum
     with at_key("spectrum"):
-        return instants_of(setup.study.spectrum, references(setup))
+        return instants_of(setup.study.spectrum, references(setup), setup.notes)
 
 
 def multiples_of(setup: Setup) -> np.ndarray:
@@ -65,7 +65,7 @@ def multiples_of(setup: Setup) -> np.ndarray:
     for index, each in enumerate(cases):
         if spectrum := each.case.spectrum:
             with at_key(f"load_case[{index}].spectrum"):
-                own = instants_of(spectrum, references(getattr(each, "own", None)))
+                own = instants_of(spectrum, references(getattr(each, "own", None)), setup.notes)
                 rows[1 + index] = in_step_with(lead, own)
     return np.array(rows)
 

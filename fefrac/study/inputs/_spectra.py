@@ -35,7 +35,7 @@ def _context(setup: Setup, growing: Growing) -> Context:
         return growth_damage(LifeProblem(growing[0], sequence, growing[1]))
 
     spectrum = setup.study.spectrum
-    return Context(references(setup), damage, (spectrum and spectrum.seed) or 0)
+    return Context(references(setup), damage, (spectrum and spectrum.seed) or 0, setup.notes)
 
 
 def _cycling(setup: Setup, spectrum: Spectrum) -> Spectrum:

@@ -80,7 +80,9 @@ def _further_loads(setup: Setup, loads: Loads) -> list[FurtherLoad]:
         with at_key(f"load_case[{index}].spectrum"):
             own, scales = case.spectrum, references(getattr(each, "own", None))
             further.append(
-                FurtherLoad(force, case.steady, instants_of(own, scales) if own else None)
+                FurtherLoad(
+                    force, case.steady, instants_of(own, scales, setup.notes) if own else None
+                )
             )
     return further
 

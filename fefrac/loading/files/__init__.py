@@ -1,0 +1,1 @@
+"""Load histories as loggers, test machines and other programs save them."""
