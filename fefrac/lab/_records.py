@@ -53,7 +53,8 @@ _SETUP_KEYS = {
 }
 _SETUP_NAMES = {plain(name): key for key, names in _SETUP_KEYS.items() for name in names}
 _STATED = re.compile(
-    r"(\w[\w ]{0,30}?)\s*(?:[\[(][^\])]{0,12}[\])])?\s*[=:,;\t][\s,;]*([+-]?\d+(?:[.,]\d+)?(?:e[+-]\d+)?)"
+    r"(\w[\w ]{0,30}?)\s*(?:[\[(][^\])]{0,12}[\])])?"
+    r"\s*[=:,;\t][\s,;]*([+-]?\d+(?:[.,]\d+)?(?:e[+-]\d+)?)"
 )
 _NAMES_A_TEST = re.compile(r"(?i)\W*(?:specimen|test|sample|coupon|panel)(?![a-z])")
 
@@ -140,7 +141,7 @@ def joined_sections(tables: list[ReadTable]) -> ReadTable:
 
 
 def _tests_in(sections: Sequence[ReadTable]) -> dict[str, ReadTable]:
-    """A repeat of the header starts a test if its title names another, or its cycles start again."""
+    """A repeated header starts a test if its title names another, or its cycles start again."""
     runs = [[sections[0]]]
     for section in sections[1:]:
         goes_on = not (section["N"][0] < runs[-1][-1]["N"][-1]).any()

@@ -104,8 +104,8 @@ def test_timestamps_pass_midnight_and_show_a_gap(stamps):
     rows = [f"{stamp};{value}\n" for stamp, value in zip(stamps, (1.5, 4, 0, 1), strict=True)]
     for header in ("Timestamp;load\n", "Time (UTC);load\n", ""):
         assert ranges(saved(header + "".join(rows[:3]))).tolist() == [2.5, 4]
-    with pytest.raises(InputError, match="line 5: the time jumps by -61"):
-        ranges(saved("time;load\n" + "".join([*rows[1:], rows[0]])))
+    with pytest.raises(InputError, match="line 5: the time jumps by -59"):
+        ranges(saved("time;load\n" + "".join([*rows[:2], rows[3], rows[2]])))
 
 
 @pytest.mark.parametrize(
@@ -156,7 +156,8 @@ def write_rpc(file):
         rpc3.Channel("Jack", "kN", 0.1, KILONEWTONS),
         rpc3.Channel("B", "V", 0.1, [1.0] * 4),
     ]
-    rpc3.write(file, channels, datatype=float)
+    rpc3.write("loads.rsp", channels, datatype=float)
+    Path("loads.rsp").rename(file)
 
 
 def write_tdms(file, values=KILONEWTONS / 2, scale="Linear"):

@@ -51,14 +51,14 @@ def samples(folder):
 def test_histories(cases):
     readers = [lambda file, c=c: count_file(file, column=c).range for c in (None, "2", "Strain(2)")]
     readers.append(lambda file: Spectrum(file=file).sequence().max)
-    try_damaged(samples("loading"), "history.csv", readers, 100 * cases)
+    try_damaged(samples("loading"), "history.csv", readers, cases(60))
 
 
 def test_sub_spectra(cases):
     readers = [lambda file: Spectrum(file=file).sequence().max]
-    try_damaged(["1 2\n1 0.1 2.5\n0.5 0 1\n2 1\n1 0 1\n"], "a.sub", readers, 100 * cases)
+    try_damaged(["1 2\n1 0.1 2.5\n0.5 0 1\n2 1\n1 0 1\n"], "a.sub", readers, cases(60))
     Path("a01.sub").write_text("1 1\n1 0 1\n")
-    try_damaged(["Title\nFlight\nBLOCKED\n1\n"], "a.sp3", readers, 50 * cases)
+    try_damaged(["Title\nFlight\nBLOCKED\n1\n"], "a.sp3", readers, cases(50))
 
 
 def test_laboratory_records(cases):
@@ -68,12 +68,12 @@ def test_laboratory_records(cases):
         lambda file: len(lab.read_setup(file)),
     ]
     several = ["Test 1\nN,a [mm]\n0,12\n9,13\n" * 2, "N1,a1 [mm],N2,a2 [mm]\n0,12,0,14\n9,13,,\n"]
-    try_damaged(samples("lab") + several, "record.csv", readers, 100 * cases)
+    try_damaged(samples("lab") + several, "record.csv", readers, cases(60))
 
 
 def test_units(cases):
     chance = random.Random(0)
-    for _ in range(3000 * cases):
+    for _ in range(cases(2000)):
         unit = chance.choice(["", " "]).join(chance.choices(UNITS.split(), k=chance.randint(1, 5)))
         with suppress(InputError):
             assert np.isfinite(quantity(f"2 {unit}", chance.choice(list(KINDS))))

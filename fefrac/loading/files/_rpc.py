@@ -31,8 +31,9 @@ def rpc_channels(path: Path, notes: Notes) -> Iterator[list[Channel]]:
         notes.warn(f"{path.name}: REPEATS is {header['REPEATS']}, but the history is read once.")
     if any("extra bytes" in str(each.message) for each in caught):
         notes.warn(f"{path.name}: data beyond the FRAMES that the header states are left out.")
-    if header.get("DATA_TYPE") == "FLOATING_POINT":
-        notes.assume(f"{path.name}: floating-point samples are taken as stored, with no SCALE.")
+    scales = {value for key, value in header.items() if key.startswith("SCALE.")}
+    if header.get("DATA_TYPE") == "FLOATING_POINT" and scales - {1}:
+        notes.warn(f"{path.name}: floating-point samples are taken as stored, with no SCALE.")
     yield [
         Channel("", str(each.name), str(each.unit), len(each.data), partial(np.asarray, each.data))
         for each in channels
