@@ -166,7 +166,8 @@ def _series_names(table: ReadTable, ratios: np.ndarray, stem: str) -> np.ndarray
 
 def _valid(table: ReadTable) -> np.ndarray:
     valid = np.ones(len(table.lines), bool)
-    for row, cell in enumerate(table.found.get("valid", ())):
+    cells = list(table.found.get("valid", ()))
+    for row, cell in enumerate(cells if any(cells) else ()):
         word = cell.lower().replace(",", ".")
         if not (word in _VERDICTS or NUMBER.fullmatch(word[:100])):
             raise InputError(

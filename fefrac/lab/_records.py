@@ -1,7 +1,7 @@
 """A laboratory's files: crack growth records, and the sheet that describes a test."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -111,13 +111,13 @@ def _in_order(rows: np.ndarray, cycles: np.ndarray, lines: np.ndarray) -> np.nda
     return rows
 
 
-def check_alike(tables: Iterable[ReadTable], keys: Iterable[str]) -> None:
+def check_alike(tables: Iterable[ReadTable], keys: Container[str]) -> None:
     """Refuse tables whose titles give one of the `keys` different values, as none is read."""
     seen: dict[str, float] = {}
     for table in tables:
         titles = (title[:200] for lines in table.titles.values() for title in lines)
         for name, number in (found for title in titles for found in _STATED.findall(title)):
-            key = _SETUP_NAMES.get(plain(name)) or _SETUP_NAMES.get(plain(name.split()[-1]))
+            key = _SETUP_NAMES.get(plain(name)) or _SETUP_NAMES.get(plain(name.split()[-1]), "")
             value = float(number.replace(",", "."))
             if key in keys and key not in table.found and seen.setdefault(key, value) != value:
                 raise InputError(

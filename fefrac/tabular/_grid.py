@@ -21,7 +21,8 @@ from fefrac.tabular._layout import (
     find_layout,
     rows_from,
 )
-from fefrac.tabular._reading import LARGEST_FILE, Rows
+from fefrac.tabular._reading import LARGEST_FILE
+from fefrac.tabular._rows import Rows
 from fefrac.tabular._source import blocks_of
 
 _HEAD = re.compile(r"(?:[A-Za-z]\s*=?\s*)?([+\-−]?\d+(?:[.,]\d+)?)")

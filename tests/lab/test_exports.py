@@ -74,6 +74,11 @@ def test_several_specimens_in_a_file(text, names):
     assert lengths(lab.read_records(saved(text), SPECIMEN)) == {first: [12, 13], second: [14, 15]}
 
 
+def test_a_row_that_starts_as_the_title_does_is_a_row():
+    text = "Panel data\ntest N a[mm]\nPanel1 0 12\nPanel1 9 13\n"
+    assert lengths(lab.read_records(saved(text), SPECIMEN)) == {"Panel1": [12, 13]}
+
+
 def test_titles_that_state_different_loads_are_refused():
     text = "".join(f"Test {P}, Pmax = {P} kN\nN,a [mm]\n0,12\n9,13\n" for P in (5, 7))
     with pytest.raises(InputError, match=r"max_force \(5 and 7\)"):
