@@ -15,6 +15,7 @@ _BRACKETED = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\)|\{(.*)\})")
 _BEFORE_UNIT = re.compile(r"\s+in\s+(?=\S)|\s*[,/]\s*|[\s_]+")
 _LAST_BRACKET = re.compile(r"(.*?)\s*(?:\[([^\[]*)\]|\(((?:[^()]|\([^()]*\))*)\)|\{([^{]*)\})")
 _LOAD_IN_NEWTONS = re.compile(r"(?i:.*(?:force|load)|[FP][xyz\d]?[\W_]).*N")
+_SAYS_LOAD = re.compile(r"(?i)force|load|press|stress|[,/]|^[FPS][xyz\d]?[\W_]")
 NO_UNIT = ("", "-", "–", "1", "#", "none", "unitless", "dimensionless")
 
 
@@ -138,14 +139,16 @@ class Column:
         return replace(self, names=(self.choice[0],), heading=None, repeated=False).unit_in(heading)
 
     def unit_of(self, heading: str) -> str:
-        """The unit in a heading that the user chose. A last letter, as in "Gauge N", is a name."""
+        """The unit in a heading that the user chose. "Gauge N" and "Tie bar" are only names."""
         if heading.endswith(("]", ")", "}")):
             return _name_and_bracket(heading)[1]
-        unit = "%" if heading.endswith("%") else self.unit_at_end(heading)
+        unit = "%" if re.search(r"\D%$", heading) else self.unit_at_end(heading)
         if unit == heading and plain(unit) in map(plain, (*self.names, "strain")):
             return ""
         if len(unit) == 1 and unit not in "%g" and "fraction" in self.kinds:
             return unit if _LOAD_IN_NEWTONS.fullmatch(heading) else ""
+        if unit.lower() in ("bar", "pa", "lb") and not _SAYS_LOAD.search(heading):
+            return ""
         return "" if unit.lower() in ("strain", "cycle", "cycles") else unit
 
     def unit_at_end(self, heading: str) -> str:

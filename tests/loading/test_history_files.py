@@ -71,6 +71,11 @@ def test_a_whole_heading_keeps_its_unit(heading):
     assert ranges(file, heading) == pytest.approx([2e-3]) and ranges(file, "Gauge N") == [1]
 
 
+@pytest.mark.parametrize("heading", ["Tie bar", "Gauge LB", "Span 50%"])
+def test_a_name_is_not_taken_for_a_unit(heading):
+    assert ranges(saved(f"t,{heading}\n0,1\n1,3\n"), heading).tolist() == [2]
+
+
 def test_a_life_from_a_whole_heading(cli):
     result = run(cli)
     assert result["growth"]["cycles"] == pytest.approx(CYCLES, abs=1)
