@@ -138,10 +138,10 @@ class PlaneModel:
 
     def respond(
         self, strain: np.ndarray, across: np.ndarray, constants: Constants, state: State
-    ) -> tuple[np.ndarray, np.ndarray, State]:
-        """The material's update. In plane stress, `across` is a guess at the zz strain."""
+    ) -> tuple[np.ndarray, np.ndarray, State, np.ndarray]:
+        """Stress, tangent, state and strain. In plane stress, `across` is a guess at εzz."""
         if not self.thin:
-            return update(strain, constants, state)
+            return *update(strain, constants, state), strain
         strain[..., 2] = across
         return update_in_plane_stress(strain, constants, state)
 
@@ -237,8 +237,6 @@ class _Increment:
         self.least_scale = 1e-6 * float(
             np.linalg.norm(restrained * np.abs(cells.gradients).max(axis=(2, 3)))
         )
-        # In plane stress, the last strain and how its zz part follows the others.
-        self._near, self._following = last.strain, np.zeros(4)
 
     def start(self, guess: np.ndarray | None) -> _Trial:
         model, last, law = self.model, self.last, self.constants
@@ -249,23 +247,23 @@ class _Increment:
         unknowns[model._numbers] = guess.ravel()
         return self._tried(unknowns[:-1], 0.0 if self.stroke is None else last.tension, law)
 
-    def _response(self, strain: np.ndarray, law: Constants) -> tuple[np.ndarray, np.ndarray, State]:
-        """Stress, tangent and state. In plane stress, zz is condensed out of the tangent."""
-        across = self._near[..., 2] + ((strain - self._near) * self._following).sum(axis=-1)
-        stress, tangent, state = self.model.respond(strain, across, law, self.last.state)
-        self._near = strain
-        if self.model.thin:
-            self._following = -tangent[..., 2, :] / tangent[..., 2, 2:3]
-            tangent = tangent + tangent[..., 2:3] * self._following[..., None, :]
-            self._following[..., 2] = 0
-        return stress, tangent, state
+    def _across(self, strain: np.ndarray, near: _Trial | None) -> np.ndarray:
+        """A guess at εzz in plane stress. Flow keeps the volume, so tr dε = tr dσ/3K."""
+        if near is None or not self.model.thin:
+            return self.last.strain[..., 2]
+        change, D = strain - near.step.strain, near.tangent
+        swelling = np.einsum("cqij,cqj->cq", D[:, :, :2], change) / (3 * self.constants.bulk)
+        return near.step.strain[..., 2] + swelling - change[..., 0] - change[..., 1]
 
-    def _tried(self, unknowns: np.ndarray, reaction: float, law: Constants) -> _Trial:
+    def _tried(
+        self, unknowns: np.ndarray, reaction: float, law: Constants, near: _Trial | None = None
+    ) -> _Trial:
         model, multiple, straight = self.model, self.instant.multiple, self.model.loads.straight
         displacement = model._spread(unknowns) + self.imposed
         displacement[straight[:, 0]] = displacement[straight[:, 1:]].mean(axis=1)
         strain = model.total_strain(displacement) - self.free_strain
-        stress, tangent, state = self._response(strain, law)
+        across = self._across(strain, near)
+        stress, tangent, state, strain = model.respond(strain, across, law, self.last.state)
         forces = model._cell_forces(stress)
         inner = np.bincount(model._numbers[model._unknowns].ravel(), forces.ravel(), model.size + 1)
         residual = multiple * model._dead + reaction * model._axial - inner[:-1]
@@ -291,7 +289,7 @@ class _Increment:
         share, before = 1.0, change @ (start.residual + more * self.model._axial)
         for _ in range(6):
             unknowns = start.unknowns + share * change
-            trial = self._tried(unknowns, start.reaction + more, self.constants)
+            trial = self._tried(unknowns, start.reaction + more, self.constants, start)
             after = change @ trial.residual
             if whole or before <= 0 or after > -0.5 * before:
                 return trial, share

@@ -50,7 +50,8 @@ def _nudged(model: PlaneModel, steps: Sequence[Step], shift: np.ndarray) -> list
         free = model.free_strain(T, None if stretch is None else beside(stretch))
         strain = model.total_strain(step.displacement) - free
         constants = model.behaviour.at(T, step.creep_time, model.masing)
-        stress, _, state = model.respond(strain, step.strain[..., 2], constants, replayed[-1].state)
+        across, state = step.strain[..., 2], replayed[-1].state
+        stress, _, state, strain = model.respond(strain, across, constants, state)
         replayed.append(replace(step, strain=strain, stress=stress, state=state))
     return replayed
 
