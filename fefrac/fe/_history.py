@@ -1,7 +1,7 @@
 """An inelastic model taken through a history: step cutting, and cycles until the loop settles."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from fefrac.fe._stepping import Instant, PlaneModel, Step
+from fefrac.fe._stepping import Guess, Instant, PlaneModel, Step
 from fefrac.materials._constitutive import NotConverged
 
 _MOST_CUTS = 10
@@ -67,34 +67,62 @@ def _between(first: Instant, second: Instant, share: float) -> Instant:
     return Instant(*map(mixed, vars(first).values(), vars(second).values()))
 
 
+def _advanced(
+    model: PlaneModel, last: Step, instant: Instant, creep_time: float, guess: Guess | None
+) -> Step:
+    try:
+        with np.errstate(over="raise", invalid="raise", divide="raise"):
+            step = model.advance(last, instant, creep_time, guess)
+    except FloatingPointError:
+        raise NotConverged("the equilibrium iterations overflowed") from None
+    if np.average(np.abs(step.strain).max(axis=-1), weights=model.cells.volumes) > _LARGEST_STRAIN:
+        raise NotConverged("the body has collapsed")
+    return step
+
+
 def _reach(
-    model: PlaneModel, steps: list[Step], start: Instant, end: Instant, creeps: bool, smooth: bool
+    model: PlaneModel,
+    steps: list[Step],
+    start: Instant,
+    end: Instant,
+    creeps: bool,
+    smooth: bool,
+    precedent: Sequence[Step] = (),
 ) -> None:
-    """Append the steps from `start` to `end`, halving any that fails and doubling after success."""
+    """Append the steps from `start` to `end`, halving any that fails and doubling after success.
+
+    Where a `precedent` crossed the same interval in one step, its motion is tried first.
+    """
+    if len(precedent) == 2:
+        moved = precedent[1].displacement - precedent[0].displacement
+        alike = Guess(steps[-1].displacement + moved, precedent[1].contact)
+        with suppress(NotConverged):
+            steps.append(_advanced(model, steps[-1], end, (end.time - start.time) * creeps, alike))
+            return
     done, size = 0.0, 1.0
     while done < 1:
         size, last = min(size, 1 - done), steps[-1]
         instant, duration = _between(start, end, done + size), size * (end.time - start.time)
         guess = None
         if (smooth or done) and (before := last.instant.time - steps[-2].instant.time) > 0:
-            guess = last.displacement + (last.displacement - steps[-2].displacement) * min(
-                duration / before, 2
-            )
+            moved = (last.displacement - steps[-2].displacement) * min(duration / before, 2)
+            guess = Guess(last.displacement + moved, last.contact)
         try:
-            with np.errstate(over="raise", invalid="raise", divide="raise"):
-                step = model.advance(last, instant, duration * creeps, guess)
-            if (
-                np.average(np.abs(step.strain).max(axis=-1), weights=model.cells.volumes)
-                > _LARGEST_STRAIN
-            ):
-                raise NotConverged("the body has collapsed")
-        except (NotConverged, FloatingPointError):
+            step = _advanced(model, last, instant, duration * creeps, guess)
+        except NotConverged:
             if size < 2.0**-_MOST_CUTS:
                 raise Stalled(instant, steps) from None
             size, smooth = size / 2, False
             continue
         steps.append(step)
         done, size = done + size, size * 2 if len(step.residuals) <= 6 else size
+
+
+def _interval(steps: list[Step], scheduled: list[int], number: int) -> list[Step]:
+    """The steps from one scheduled place to the next, both included; none if there is no such."""
+    if not 0 <= number < len(scheduled) - 1:
+        return []
+    return steps[scheduled[number] : scheduled[number + 1] + 1]
 
 
 def _continues(instants: list[Instant], index: int) -> bool:
@@ -110,9 +138,17 @@ def _continues(instants: list[Instant], index: int) -> bool:
 
 
 def follow(
-    model: PlaneModel, schedule: Schedule, most_passes: int = 1, least_passes: int = 1
+    model: PlaneModel,
+    schedule: Schedule,
+    most_passes: int = 1,
+    least_passes: int = 1,
+    like: Trace | None = None,
 ) -> Trace:
-    """From rest to the first instant, then pass after pass until the stresses repeat."""
+    """From rest to the first instant, then pass after pass until the stresses repeat.
+
+    Newton's method starts from the pass before, or from a trace `like` this one: of the same
+    schedule on the same cells, with their nodes a little moved.
+    """
     instants, watcher = schedule.instants, _watcher.get()
     first, period = instants[0], instants[-1].time - instants[0].time
     stress_free = np.full_like(first.temperature, model.behaviour.stress_free)
@@ -122,11 +158,16 @@ def follow(
     steps, before, change = [model.at_rest(rest)], None, np.inf
     _reach(model, steps, rest, first, creeps=False, smooth=False)
     scheduled = [0, len(steps) - 1]
+    smooth = [_continues(instants, index) for index in range(len(instants))]
     for passes in range(1, most_passes + 1):
         start, stresses = len(steps) - 1, []
         shifted = [replace(each, time=each.time + (passes - 1) * period) for each in instants]
         for index, (begin, end) in enumerate(pairwise(shifted), 1):
-            _reach(model, steps, begin, end, schedule.creeping[index], _continues(instants, index))
+            number = len(scheduled) - 1
+            precedent = _interval(like.steps, like.scheduled, number) if like else []
+            if not precedent and passes > 1:
+                precedent = _interval(steps, scheduled, number - len(instants) + 1)
+            _reach(model, steps, begin, end, schedule.creeping[index], smooth[index], precedent)
             stresses.append(steps[-1].stress)
             scheduled.append(len(steps) - 1)
             if watcher:

@@ -8,6 +8,7 @@ plane stress, it gives the form `elasticity`.
 """
 
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from fefrac.errors import AnalysisError
 from fefrac.fe._conditions import Conditions
 from fefrac.fe._quadrature import Cells
 from fefrac.fe.solvers._assembly import Pattern, plane_unknowns, weighted_products
-from fefrac.fe.solvers._factorization import factorize
+from fefrac.fe.tangents._preconditioned import Preconditioned
 from fefrac.geometry._cracked_mesh import CrackedMesh
 from fefrac.materials._constitutive import (
     Behaviour,
@@ -29,6 +30,7 @@ from fefrac.materials._constitutive import (
 
 _TOLERANCE = 1e-7  # of the residual, against the forces within the elements
 _MOST_ITERATIONS = 25
+_SMALL = 10_000  # unknowns, up to which each tangent is factored
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,14 @@ class Step:
 
 
 @dataclass(frozen=True)
+class Guess:
+    """Where Newton's method starts. The face nodes with a `contact` force start shut."""
+
+    displacement: np.ndarray
+    contact: np.ndarray
+
+
+@dataclass(frozen=True)
 class _Trial:
     """One iterate: its `step`, and the `residual` force beside the `scale` of the cells' own."""
 
@@ -70,6 +80,16 @@ class _Trial:
     tangent: np.ndarray
     residual: np.ndarray
     scale: float
+
+
+class _Solver(Protocol):
+    def solve(self, values: np.ndarray, loads: list[np.ndarray]) -> list[np.ndarray]: ...
+
+
+def _solver_for(pattern: Pattern) -> _Solver:
+    from fefrac.fe.tangents._refactored import Refactored
+
+    return Refactored(pattern) if pattern.size <= _SMALL else Preconditioned(pattern)
 
 
 class PlaneModel:
@@ -93,6 +113,7 @@ class PlaneModel:
             dilatation = self._B[:, :, :3].sum(axis=2)
             self._B[:, :, :3] += (self._fit @ dilatation - dilatation)[:, :, None] / 3
         self._straighten()
+        self._stacked_B = self._B.reshape(len(self._B), -1, self._B.shape[-1])
         numbers, bubbles = loads.numbers.ravel(), 2 * (self.count - len(mesh.points))
         free = numbers.max() + 1
         self.size = int(free + bubbles)
@@ -100,7 +121,9 @@ class PlaneModel:
             np.where(numbers < 0, self.size, numbers), free + np.arange(bubbles)
         )
         self._unknowns = plane_unknowns(self.cells.nodes)
-        self._pattern = Pattern(self._numbers[self._unknowns], self.size)
+        self._cell_numbers = self._numbers[self._unknowns]
+        self._pattern = Pattern(self._cell_numbers, self.size)
+        self._solver = _solver_for(self._pattern)
         face = (
             np.union1d(mesh.nodes("crack"), mesh.nodes("other-crack"))
             if contact
@@ -108,6 +131,9 @@ class PlaneModel:
         )
         self.face = face[~loads.held[face, 1]]
         self._gaps = self._numbers[2 * self.face + 1]
+        rows, columns = self._pattern.rows, self._pattern.columns
+        on_face = np.isin(rows, self._gaps) | np.isin(columns, self._gaps)
+        self._face_couplings = np.flatnonzero(on_face & (rows != columns))
         self._axial, self._dead = self._reduced(loads.axial), self._reduced(loads.dead)
 
     def _straighten(self) -> None:
@@ -126,7 +152,8 @@ class PlaneModel:
         return np.append(unknowns, 0.0)[self._numbers].reshape(-1, 2)
 
     def total_strain(self, displacement: np.ndarray) -> np.ndarray:
-        return np.einsum("cqsn,cn->cqs", self._B, displacement.ravel()[self._unknowns])
+        local = displacement.ravel()[self._unknowns][..., None]
+        return (self._stacked_B @ local).reshape(self._B.shape[:3])
 
     def free_strain(self, T: np.ndarray, stretch: np.ndarray | None) -> np.ndarray:
         """The strain that causes no stress, from values at the points."""
@@ -147,7 +174,8 @@ class PlaneModel:
 
     def _cell_forces(self, stress: np.ndarray) -> np.ndarray:
         """∫ Bᵀσ dV of each cell."""
-        return np.einsum("cqsn,cqs->cn", self._B, stress * self.cells.volumes[..., None])
+        weighted = (stress * self.cells.volumes[..., None]).reshape(len(stress), 1, -1)
+        return (weighted @ self._stacked_B)[:, 0]
 
     def reaction(self, step: Step) -> float | None:
         """The force in MN that imposes a given displacement."""
@@ -162,6 +190,16 @@ class PlaneModel:
             instant, np.zeros((self.count, 2)), zeros, zeros, state, 0.0, np.zeros(len(self.face))
         )
 
+    def _held(
+        self, values: np.ndarray, residual: np.ndarray, closing: np.ndarray, free: np.ndarray
+    ) -> np.ndarray:
+        """The forces once the shut faces have moved by `closing`; `values` lose their coupling."""
+        at = self._face_couplings
+        rows, columns = self._pattern.rows[at], self._pattern.columns[at]
+        pushed = np.bincount(rows, values[at] * closing[columns], self.size)
+        values[at] *= free[rows] & free[columns]
+        return np.where(free, residual - pushed, 0.0)
+
     def _corrections(
         self,
         tangent: np.ndarray,
@@ -171,26 +209,25 @@ class PlaneModel:
         stroke: float | None,
     ) -> tuple[np.ndarray, float]:
         """Newton's change of the unknowns, and of the reaction when the stroke is given."""
-        pattern, fixed = self._pattern, self._gaps[shut]
-        values = pattern.summed(weighted_products(self._B, tangent, self.cells.volumes))
-        held = np.isin(np.arange(self.size), fixed)
-        closing = np.where(held, -unknowns, 0.0)
-        forces = np.where(held, 0.0, residual - pattern.matrix(values) @ closing)
-        values[(held[pattern.rows] | held[pattern.columns]) & (pattern.rows != pattern.columns)] = 0
-        solve = factorize(pattern.matrix(values))
-        change = closing + solve(forces)
+        values = self._pattern.summed(weighted_products(self._B, tangent, self.cells.volumes))
+        closing, free = np.zeros(self.size), np.ones(self.size, bool)
+        if shut.any():
+            fixed = self._gaps[shut]
+            closing[fixed], free[fixed] = -unknowns[fixed], False
+            residual = self._held(values, residual, closing, free)
+        loads = [residual] if stroke is None else [residual, self._axial]
+        responses = self._solver.solve(values, loads)
+        change = np.where(free, responses[0], closing)
         if stroke is None:
             return change, 0.0
-        unit, total = solve(self._axial), self.loads.axial_force
+        unit, total = free * responses[1], self.loads.axial_force
         reaction = (stroke * total - self._axial @ (unknowns + change)) / (self._axial @ unit)
         return change + reaction * unit, float(reaction)
 
-    def advance(
-        self, last: Step, instant: Instant, creep_time: float, guess: np.ndarray | None
-    ) -> Step:
+    def advance(self, last: Step, instant: Instant, creep_time: float, guess: Guess | None) -> Step:
         """The balanced state at `instant`. With no `guess`, the first iteration is elastic."""
         increment = _Increment(self, last, instant, creep_time)
-        trial, shut, residuals = increment.start(guess), last.contact > 0, []
+        trial, shut, residuals = increment.start(guess), (guess or last).contact > 0, []
         for iteration in range(_MOST_ITERATIONS):
             try:
                 change, more = self._corrections(
@@ -238,13 +275,12 @@ class _Increment:
             np.linalg.norm(restrained * np.abs(cells.gradients).max(axis=(2, 3)))
         )
 
-    def start(self, guess: np.ndarray | None) -> _Trial:
+    def start(self, guess: Guess | None) -> _Trial:
         model, last, law = self.model, self.last, self.constants
         if guess is None:
-            guess = last.displacement
             law = replace(law, yield_stress=None, power=None, accumulates=True)
         unknowns = np.zeros(model.size + 1)
-        unknowns[model._numbers] = guess.ravel()
+        unknowns[model._numbers] = (guess or last).displacement.ravel()
         return self._tried(unknowns[:-1], 0.0 if self.stroke is None else last.tension, law)
 
     def _across(self, strain: np.ndarray, near: _Trial | None) -> np.ndarray:
@@ -265,7 +301,7 @@ class _Increment:
         across = self._across(strain, near)
         stress, tangent, state, strain = model.respond(strain, across, law, self.last.state)
         forces = model._cell_forces(stress)
-        inner = np.bincount(model._numbers[model._unknowns].ravel(), forces.ravel(), model.size + 1)
+        inner = np.bincount(model._cell_numbers.ravel(), forces.ravel(), model.size + 1)
         residual = multiple * model._dead + reaction * model._axial - inner[:-1]
         step = Step(
             instant=self.instant,

@@ -1,15 +1,70 @@
-"""The louver study and its stability in time, and a TMF life."""
+"""A plastic thermal cycle beside CalculiX, the louver and its stability in time, and a TMF life."""
 
 import json
 import os
+import shutil
+import subprocess
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
-from timing import alone, best, python
+import numpy as np
+from timing import alone, best, python, row
 
 import fefrac
+from fefrac.fe._conditions import Conditions
+from fefrac.fe._deck import deck
+from fefrac.fe._history import Schedule, follow
+from fefrac.fe._hooke import Elastic
+from fefrac.fe._stepping import Instant, PlaneModel
+from fefrac.geometry._section import Section, path
+from fefrac.geometry.meshing._plane_mesher import mesh_section
+from fefrac.materials._constitutive import Behaviour
+from fefrac.materials._inelastic import Bilinear
 
 STUDIES = Path(__file__).parents[2] / "studies"
+
+
+def cycle_in_calculix(text):
+    """Its time on two threads, and the last radial displacements in m, for the heating's deck."""
+    model, step = text.split("*STEP\n*STATIC")
+    model = model.replace("*INITIAL", "*PLASTIC\n300,0,0\n300,1,0\n150,0,500\n150,1,500\n*INITIAL")
+    heating = step.split("*NODE PRINT")[0] + "*END STEP\n"
+    begin = "*STEP, INC=100\n*STATIC, DIRECT\n0.05, 1"
+    cooling = "\n*TEMPERATURE\nNALL, 0\n*NODE PRINT, NSET=NALL, FREQUENCY=20\nU\n*END STEP\n"
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "pipe.inp").write_text(model + begin + heating + begin + cooling)
+        options = {"cwd": folder, "env": os.environ | {"OMP_NUM_THREADS": "2"}, "check": True}
+        seconds = best(lambda: subprocess.run(["ccx", "pipe"], capture_output=True, **options), 1)
+        table = Path(folder, "pipe.dat").read_text().rsplit("for set", 1)[1].splitlines()[1:]
+    return seconds, np.loadtxt(table)[:, 1] / 1e3
+
+
+def thermal_cycle():
+    """A pipe's bore is heated until it yields, then cooled: the same mesh and 40 steps in both.
+
+    CalculiX solves an axisymmetric model as one layer of wedges, and to a looser tolerance.
+    """
+    sides = [((2.0, 0.0), "end"), ((2.0, 0.2), "free"), ((1.0, 0.2), "end"), ((1.0, 0.0), "bore")]
+    mesh = replace(mesh_section(Section(path((1.0, 0.0), *sides), 0.15), 4), axisymmetric=True)
+    held = np.zeros(mesh.points.shape, bool)
+    held[mesh.nodes("end"), 1] = True
+    loads, hot = Conditions.holding(held), 500 * (2 - mesh.points[:, 0]) ** 2
+    hardening = Bilinear(yield_stress=[[0, 300], [500, 150]], slope=0.0)
+    law = Behaviour(((0.0, 2e5), (500.0, 1.5e5)), 0.3, 1.5e-5, hardening=hardening)
+    instants = [Instant(step, 0.0, hot * (1 - abs(step / 20 - 1))) for step in range(41)]
+
+    def solved():
+        model = PlaneModel(mesh, law, "axisymmetric", loads, contact=False)
+        return follow(model, Schedule(instants, np.zeros(41, bool))).steps[-1]
+
+    name, ours = f"A plastic thermal cycle, {len(mesh.cells):,} triangles", best(solved, 2)
+    if not shutil.which("ccx"):
+        return alone(name, ours)
+    peer, theirs = cycle_in_calculix(deck("", mesh, Elastic(0, 0, "axisymmetric", law), loads, hot))
+    row(name, ours, "CalculiX, 2 threads", peer)
+    miss = np.abs(solved().displacement[: len(hot), 0] - theirs).max() / np.abs(theirs).max()
+    print(f"The cycle's residual displacements differ from CalculiX's by {miss:.1%}.")
 
 
 def louver(steps):
@@ -27,6 +82,7 @@ def louver(steps):
 
 
 def main():
+    thermal_cycle()
     (usual, coarse), (_, fine) = louver(32), louver(64)
     alone("`fefrac run studies/combustor-louver.toml`", usual)
     for key, values in coarse.items():

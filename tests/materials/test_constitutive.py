@@ -1,7 +1,16 @@
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
+from threadpoolctl import threadpool_limits
 
-from fefrac.materials._constitutive import Behaviour, State, update, update_in_plane_stress
+from fefrac.materials import _threads
+from fefrac.materials._constitutive import (
+    Behaviour,
+    NotConverged,
+    State,
+    update,
+    update_in_plane_stress,
+)
 from fefrac.materials._inelastic import Bilinear, Chaboche, Norton, RambergOsgood
 
 BILINEAR = Bilinear(yield_stress=300.0, slope=4000.0)
@@ -67,6 +76,101 @@ def test_uniaxial_closed_forms():
     assert uniaxial([1.5e-3 * (1.2 + 1.2**7)], **LAWS["ramberg-osgood"]) == pytest.approx([360])
     relaxed = uniaxial(np.full(1000, 1e-3), time=0.1, creep=CREEP)[-1]
     assert relaxed == pytest.approx((200.0**-5 + 5 * 2e5 * 1e-4 * 100 / 250**6) ** -0.2, rel=1e-3)
+
+
+def strained_twice(name, size, points=30, poisson=0.3):
+    """Constants, the state after a random strain, and another strain."""
+    law = constants(points, poisson, **LAWS[name])
+    earlier, strain = np.random.default_rng(1).normal(0, 2e-3, (2, points, size))
+    return law, update(earlier, law, State.virgin(strain.shape, len(law.gamma)))[2], strain
+
+
+def flattened(results):
+    stress, tangent, state, *more = results
+    return np.concatenate([np.ravel(x) for x in (stress, tangent, *vars(state).values(), *more)])
+
+
+@pytest.mark.parametrize("name", LAWS)
+def test_a_solid_s_update_turns_with_the_strain_and_the_state(name):
+    basis = np.zeros((6, 3, 3))
+    for tensor, (i, j) in zip(basis, [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)], strict=True):
+        tensor[i, j] = tensor[j, i] = 1 if i == j else np.sqrt(0.5)
+    R = Rotation.from_rotvec([0.4, -1.1, 0.7]).as_matrix()
+    Q = np.einsum("aij,ik,jl,bkl->ab", basis, R, R, basis)
+    law, state, strain = strained_twice(name, 6)
+    stress, tangent, new = update(strain, law, state)
+    turned = update(strain @ Q.T, law, State(state.inelastic @ Q.T, state.back @ Q.T, state.path))
+    assert turned[0] == pytest.approx(stress @ Q.T, abs=1e-6)
+    assert turned[1] == pytest.approx(Q @ tangent @ Q.T, abs=1e-3)
+    assert turned[2].back == pytest.approx(new.back @ Q.T, abs=1e-12)
+    assert turned[2].path == pytest.approx(new.path, abs=1e-12)
+
+
+@pytest.mark.parametrize("component", [3, 4, 5])
+def test_pure_shear_closed_forms(component):
+    """q = √3 τ, and the engineering shear is τ/G + √3 times the equivalent inelastic strain."""
+    q, H = 400.0, 4000 * 2e5 / (2e5 - 4000)
+    inelastic = {
+        "bilinear": (q - 300) / H,
+        "creep": 1e-4 * (q / 250) ** 6,
+        "ramberg-osgood": 1.5e-3 * (q / 300) ** 7,
+    }
+    for name, p in inelastic.items():
+        law, tau, axis = constants((), **LAWS[name]), q / np.sqrt(3), np.eye(6)[component]
+        shear = tau / law.shear + np.sqrt(3) * p
+        stress, _, state = update(
+            shear / np.sqrt(2) * axis, law, State.virgin((6,), len(law.gamma))
+        )
+        assert stress == pytest.approx(np.sqrt(2) * tau * axis)
+        assert state.path == pytest.approx(p)
+
+
+def test_a_compressible_bar_creeps_at_norton_s_rate_after_it_yields():
+    law, pull = constants((), time=50.0, hardening=BILINEAR, creep=CREEP), 350 * np.eye(6)[0]
+    state, strain = State.virgin((6,), 1), pull / 2e5
+    for steps in (1, 2, 3):
+        for _ in range(12):
+            stress, tangent, new = update(strain, law, state)
+            strain = strain + np.linalg.solve(tangent, pull - stress)
+        state, flow = new, 50 * (1 / 4000 - 1 / 2e5) + steps * 50 * 1e-4 * 1.4**6
+        across = -0.3 * 350 / 2e5 - flow / 2
+        assert strain == pytest.approx([350 / 2e5 + flow, across, across, 0, 0, 0])
+
+
+@pytest.mark.parametrize("poisson", [0.0, 0.3, 0.499])
+@pytest.mark.parametrize("name", LAWS)
+def test_plane_stress_is_the_solid_s_update_with_its_own_tangent(name, poisson):
+    law, state, strain = strained_twice(name, 4, 200, poisson)
+    stress, tangent, _, found = update_in_plane_stress(strain, law, state)
+    assert stress[:, 2] == pytest.approx(0, abs=1e-5)
+    wide = [
+        np.pad(x, [(0, 0)] * (x.ndim - 1) + [(0, 2)]) for x in (found, state.inelastic, state.back)
+    ]
+    solid, D, _ = update(wide[0], law, State(*wide[1:], state.path))
+    assert stress == pytest.approx(solid[:, :4], abs=1e-6)
+    condensed = D - D[:, :, 2:3] * D[:, 2:3] / D[:, 2:3, 2:3]
+    assert np.abs(tangent - condensed[:, :4, :4]).max() < 1e-2
+
+
+@pytest.mark.parametrize("respond", [update, update_in_plane_stress])
+def test_the_update_is_pure_and_the_same_on_any_number_of_threads(respond, monkeypatch):
+    law, state, strain = strained_twice("chaboche with creep", 4, 101)
+    given = flattened((strain, law.shear, state))
+    alone = flattened(respond(strain, law, state))
+    monkeypatch.setattr(_threads, "_WORTH_A_THREAD", 10)
+    monkeypatch.setattr(_threads, "allowed_threads", lambda: 3)
+    assert np.array_equal(flattened(respond(strain, law, state)), alone)
+    assert np.array_equal(flattened((strain, law.shear, state)), given)
+    strain[-1, 0] = np.nan
+    with pytest.raises(NotConverged):
+        respond(strain, law, state)
+
+
+def test_the_update_keeps_to_the_limit_on_blas():
+    if not _threads._linear_algebra().info():
+        pytest.skip("this BLAS has no limit to read")
+    with threadpool_limits(1):
+        assert _threads.allowed_threads() == 1
 
 
 def test_mean_expansion_has_its_own_reference():

@@ -112,10 +112,16 @@ def frames_of(model: PlaneModel, steps: Sequence[Step]) -> tuple[Frame, ...]:
     )
 
 
-def traced(model: PlaneModel, schedule: Schedule, most_passes: int, least_passes: int = 1) -> Trace:
+def traced(
+    model: PlaneModel,
+    schedule: Schedule,
+    most_passes: int,
+    least_passes: int = 1,
+    like: Trace | None = None,
+) -> Trace:
     """`follow`, with a stall turned into an error that says where and keeps the steps done."""
     try:
-        return follow(model, schedule, most_passes, least_passes)
+        return follow(model, schedule, most_passes, least_passes, like)
     except Stalled as stall:
         at, last = stall.instant, stall.steps[-1]
         raise StepError(
@@ -174,7 +180,9 @@ def _work(model: PlaneModel, trace: Trace, marks: Marks) -> float:
     return model.mesh.halves * potential(model, steps) / float(station_lengths(model.mesh)[0])
 
 
-def _compliance_J(case: Cyclic, model: PlaneModel, schedule: Schedule, marks: Marks) -> float:
+def _compliance_J(
+    case: Cyclic, model: PlaneModel, schedule: Schedule, base: Trace, marks: Marks
+) -> float:
     """Begley and Landes's −dW/dA, from the same history with a longer and a shorter crack."""
     mesh, works = model.mesh, []
     advance = _ADVANCE * mesh.front.clearance
@@ -190,7 +198,9 @@ def _compliance_J(case: Cyclic, model: PlaneModel, schedule: Schedule, marks: Ma
             for each in schedule.instants
         ]
         moved = case.model(replace(mesh, points=mesh.points + shift))
-        trace = traced(moved, replace(schedule, instants=instants), marks.passes, marks.passes)
+        trace = traced(
+            moved, replace(schedule, instants=instants), marks.passes, marks.passes, base
+        )
         works.append(_work(moved, trace, marks) * station_lengths(moved.mesh)[0])
     return float((works[0] - works[1]) / (2 * advance * station_lengths(mesh)[0]))
 
@@ -272,7 +282,7 @@ def analyse_history(
             if mesh.finest or error <= tolerance:
                 break
     if local:
-        result = replace(result, J_compliance=_compliance_J(case, model, schedule, marks))
+        result = replace(result, J_compliance=_compliance_J(case, model, schedule, trace, marks))
     if frames:
         result = replace(result, frames=frames_of(model, trace.steps[trace.start :]))
     return Outcome(result, marks, _work(model, trace, marks) / (1 + len(mesh.other_fronts)))
