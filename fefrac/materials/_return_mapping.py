@@ -7,7 +7,7 @@ are in this file because numba renews its cache only when the file of the outerm
 
 import math
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.extending import register_jitable
@@ -19,12 +19,13 @@ Tensor = tuple[float, float, float, float, float, float]
 _MOST_ITERATIONS = 60
 _ZERO = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 _UNIT = (1.0, 1.0, 1.0, 0.0, 0.0, 0.0)
-_AXES = tuple(map(tuple, np.eye(6).tolist()))
+_AXES: Any = tuple((*_ZERO[:i], 1.0, *_ZERO[i + 1 :]) for i in range(6))
 _ZZ = _AXES[2]
 _NO_STRESS = 1e-9  # of the power law's reference stress
 
 # Nothing is allocated here, so arrays need no reference counts.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_kernel: Any = partial(cached_njit, nogil=True, **_OPTIONS)
 _step = register_jitable(forceinline=True, **_OPTIONS)
 
 
@@ -199,13 +200,13 @@ def _balanced(
         if abs(change) > (high - low) / 2:
             change = (low + high) / 2 - strain[2]
         strain = _plus(strain, change, _ZZ)
-        if point.amount:  # q follows by dq/q = 3/2 s·ds/q², and ds·s ≈ dεzz s·(∂σzz/∂ε)
+        if point.amount:  # dx = s·ds/s·s, with the tangent taken as symmetric
             shift = change * _dot(r.s, row) / _dot(r.s, r.s)
             x = x + shift if abs(shift) < 0.2 else math.nan
     return strain, _times(math.nan, strain), r
 
 
-@partial(cached_njit, nogil=True, **_OPTIONS)
+@_kernel
 def update_points(
     constants: tuple[np.ndarray, ...],
     old: tuple[np.ndarray, np.ndarray, np.ndarray],

@@ -64,7 +64,7 @@ def thermal_cycle():
     peer, theirs = cycle_in_calculix(deck("", mesh, Elastic(0, 0, "axisymmetric", law), loads, hot))
     row(name, ours, "CalculiX, 2 threads", peer)
     miss = np.abs(solved().displacement[: len(hot), 0] - theirs).max() / np.abs(theirs).max()
-    print(f"The cycle's residual displacements differ from CalculiX's by {miss:.1%}.")
+    print(f"The cycle's residual displacements differ from CalculiX's by {miss:.2%}.")
 
 
 def louver(steps):
