@@ -6,19 +6,21 @@ import io
 import os
 import pathlib
 import pickle
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
+from importlib import metadata
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
-from scipy import sparse
+from packaging.requirements import Requirement
 
 import fefrac
 from fefrac.cli import main
 from fefrac.cli._terminal import spell_missing_symbols
-from fefrac.fe.solvers import _factorization
 from fefrac.report._document import replacing_run
 from fefrac.study.execution import _cluster
 from fefrac.study.execution._cache import source_fingerprint
@@ -157,25 +159,16 @@ def test_no_private_module_of_pydantic_is_imported(root):
     assert not any("pydantic._" in text for text in sources)
 
 
-def test_solids_are_solved_without_cvxopt(monkeypatch):
-    monkeypatch.setitem(sys.modules, "cvxopt", None)
-    chance = np.random.default_rng(1)
-    half, forces, ranks = (
-        chance.random((30, 30)),
-        chance.random((30, 2)),
-        chance.integers(9, size=30),
-    )
-    matrix = half @ half.T + np.eye(30)
-    solve = _factorization.factorize(sparse.csr_array(matrix), ranks)
-    assert solve(forces) == pytest.approx(np.linalg.solve(matrix, forces))
-    with pytest.raises(fefrac.AnalysisError, match="singular"):
-        _factorization.factorize(sparse.csr_array(matrix - 2 * np.eye(30)), ranks)
-
-
-@pytest.mark.slow
-def test_a_penny_crack_without_cvxopt(monkeypatch, solve):
-    monkeypatch.setitem(sys.modules, "cvxopt", None)
-    (point,) = solve(
-        {"type": "penny-crack", "diameter": 1.0, "length": 2.0}, [0.01], tolerance=0.02
-    )
-    assert point.beta == pytest.approx(2 / np.pi, rel=0.01)
+def test_the_default_install_holds_nothing_under_the_gpl(root):
+    project = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["project"]
+    pending, licences = list(project["dependencies"]), {}
+    while pending:
+        needed = Requirement(pending.pop())
+        if needed.name in licences or (needed.marker and not needed.marker.evaluate({"extra": ""})):
+            continue
+        about = metadata.metadata(needed.name)
+        stated = [about.get("License-Expression", ""), about.get("License", "")[:80]]
+        licences[needed.name] = " ".join(stated + about.get_all("Classifier", []))
+        pending += about.get_all("Requires-Dist", [])
+    assert "BSD" in licences["scipy"]
+    assert not [name for name, text in licences.items() if re.search(r"(?<!L)GPL", text)]

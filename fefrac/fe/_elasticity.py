@@ -3,18 +3,33 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 
 from fefrac.fe._conditions import Conditions, crack_forces
-from fefrac.fe._hooke import Elastic, stiffness
+from fefrac.fe._hooke import Elastic
+from fefrac.fe._plane_system import PlaneSystem
 from fefrac.fe._quadrature import Cells
-from fefrac.fe.solvers._assembly import Pattern
-from fefrac.fe.solvers._factorization import Solve, check_memory, factorize, solve_nearby
-from fefrac.fe.solvers._ordering import dissection_ranks
+from fefrac.fe.solvers._memory import check_memory
 from fefrac.geometry._cracked_mesh import CrackedMesh
 
 Loading = Callable[[CrackedMesh], Conditions]
+
+
+class System(Protocol):
+    """K u = f on one mesh with its supports. Vectors are flat: node by node, then axis by axis."""
+
+    stiffness: Any
+
+    def assembled(self, cells: Cells, law: Elastic) -> Any:
+        """The stiffness of the same cells, with other shapes or another law."""
+
+    def solve(self, forces: np.ndarray) -> np.ndarray:
+        """The displacements, with none at the supports."""
+
+    def solve_nearby(self, stiffness: Any, forces: np.ndarray) -> np.ndarray:
+        """A small change in them, under a `stiffness` close to its own."""
 
 
 def shifted_field(cells: Cells, values: np.ndarray, shift: np.ndarray) -> np.ndarray:
@@ -46,8 +61,7 @@ class Solution:
     unit_bending: np.ndarray
     rest: np.ndarray
     _loading: Loading = field(repr=False)
-    _pattern: Pattern = field(repr=False)
-    _solve: Solve = field(repr=False)
+    _system: System = field(repr=False)
 
     @property
     def dofs(self) -> int:
@@ -89,77 +103,86 @@ class Solution:
         if np.any(local.lam != self.local.lam) or np.any(local.mu != self.local.mu):
             return solve(self.mesh, self.elastic, self._loading, temperature)
         rise = local.thermal_stress - self.local.thermal_stress
-        basis, forces = self.conditions.basis, _thermal_forces(self.mesh, self.cells, rise)
-        moved = (basis @ self._solve(basis.T @ forces.ravel())).reshape(forces.shape)
+        moved = _response(self._system, _thermal_forces(self.mesh, self.cells, rise))
         return replace(self, temperature=temperature, local=local, rest=self.rest + moved)
 
     def pressed(self, stress: Callable[[np.ndarray], np.ndarray]) -> "Solution":
         """With a further pressure in the crack, a function of position; with no new factors."""
         loads, forces = self.conditions, crack_forces(self.mesh, stress)
-        moved = (loads.basis @ self._solve(loads.basis.T @ forces.ravel())).reshape(forces.shape)
+        moved = _response(self._system, forces)
         loads = replace(loads, other=loads.other + forces, face_stress=stress)
         return replace(self, conditions=loads, rest=self.rest + moved)
 
-    def moved(self, shift: np.ndarray) -> "Solution":
-        """A new solve with the nodes moved by a small `shift`."""
+    @cached_property
+    def _cell_energies(self) -> np.ndarray:
+        return self.local.energy(self.gradient) * self.cells.volumes
+
+    def energy_change(self, shift: np.ndarray) -> float:
+        """Π′ − Π in MJ, with Π = U − (work of dead loads), once the nodes move by a small `shift`.
+
+        A tiny crack changes Π only in its last digits, so only changes are summed and solved for:
+        that of Π at the old displacements, less ½ g·δu, with K′ δu = g = (f′ − f) − (K′ − K) u.
+        """
         mesh, T = replace(self.mesh, points=self.mesh.points + shift), self.temperature
         T = None if T is None else shifted_field(self.cells, T, shift)
-        return solve(mesh, self.elastic, self._loading, T, nearby=self)
+        cells, system, before = Cells.of(mesh), self._system, self.conditions
+        local = self.elastic.at(None if T is None else cells.value(T))
+        loads, stiffness = self._loading(mesh), system.assembled(cells, local)
+        old = self.displacement
+        new = old + before.means @ (loads.imposed - before.imposed)
+        stored = local.energy(cells.gradient(new)) * cells.volumes - self._cell_energies
+        more_dead = loads.dead - before.dead
+        work = before.dead * (new - old) + more_dead * new
 
-    def energy_above(self, other: "Solution") -> float:
-        """Π − Π_other in MJ, with Π = U − (work of dead loads), for a `moved` solution.
+        more_heat = _heat_forces(mesh, cells, local) - _heat_forces(
+            self.mesh, self.cells, self.local
+        )
+        inner = stiffness @ new.ravel() - system.stiffness @ old.ravel()
+        unbalanced = (more_dead + more_heat).ravel() - inner
+        change = system.solve_nearby(stiffness, unbalanced).reshape(old.shape)
+        if before.stroke is not None:
+            change -= (
+                before.load_point(change) / before.load_point(self.unit_axial) * self.unit_axial
+            )
+        return float(stored.sum() - work.sum() - unbalanced @ change.ravel() / 2)
 
-        The difference is taken term by term: a tiny crack changes Π only in its last digits.
-        """
-        ours, theirs = (
-            each.local.energy(each.gradient) * each.cells.volumes for each in (self, other)
-        )
-        dead = self.conditions.dead
-        work = (
-            dead * (self.displacement - other.displacement)
-            + (dead - other.conditions.dead) * other.displacement
-        )
-        return float((ours - theirs).sum() - work.sum())
+
+def _heat_forces(mesh: CrackedMesh, cells: Cells, law: Elastic) -> np.ndarray | float:
+    return _thermal_forces(mesh, cells, law.thermal_stress) if np.any(law.thermal) else 0.0
+
+
+def _response(system: System, forces: np.ndarray) -> np.ndarray:
+    return system.solve(forces.ravel()).reshape(forces.shape) if forces.any() else 0.0 * forces
 
 
 def solve(
-    mesh: CrackedMesh,
-    elastic: Elastic,
-    loading: Loading,
-    temperature: np.ndarray | None = None,
-    nearby: Solution | None = None,
+    mesh: CrackedMesh, elastic: Elastic, loading: Loading, temperature: np.ndarray | None = None
 ) -> Solution:
-    """Assemble and solve. A `nearby` solution, with its nodes slightly moved, lends its factors."""
-    solid, count = mesh.dimension == 3 and not nearby, len(mesh.points)
-    if solid:
+    """Assemble and solve."""
+    kind: Callable[..., System] = PlaneSystem
+    if mesh.dimension == 3:
         check_memory(mesh.points.size)
+        from fefrac.fe._solid_system import SolidSystem  # numba is slow to import
+
+        kind = SolidSystem
     cells, loads = Cells.of(mesh), loading(mesh)
-    if nearby:  # a free body must be steadied at the same nodes, or its factors do not fit
-        loads = replace(loads, held=nearby.conditions.held)
     local = elastic.at(None if temperature is None else cells.value(temperature))
-    basis, imposed = loads.basis, loads.means @ loads.imposed
-    pattern = nearby._pattern if nearby else Pattern(cells.nodes, count)
-    full = stiffness(cells, local, pattern)
-    other = loads.other - (full @ imposed.ravel()).reshape(count, -1)
-    if temperature is not None:
-        other += _thermal_forces(mesh, cells, local.thermal_stress)
-    matrix = loads.reduced(full)
-    del full
-    ranks = basis.T @ np.repeat(dissection_ranks(mesh), 3) if solid else None
-    factors = nearby._solve if nearby else factorize(matrix, ranks)
-
-    def response(forces: np.ndarray) -> np.ndarray:
-        reduced = basis.T @ forces.ravel()
-        if not reduced.any():
-            return np.zeros_like(forces)
-        unknowns = solve_nearby(matrix, reduced, factors) if nearby else factors(reduced)
-        return (basis @ unknowns).reshape(forces.shape)
-
-    parts = (
-        response(loads.axial),
-        response(loads.bending * bool(loads.bending_stress)),
-        response(other) + imposed,
-    )
+    system, imposed = kind(mesh, cells, local, loads), loads.means @ loads.imposed
+    other = loads.other + _heat_forces(mesh, cells, local)
+    if imposed.any():
+        other -= (system.stiffness @ imposed.ravel()).reshape(imposed.shape)
+    forces = loads.axial, loads.bending * bool(loads.bending_stress), other
+    axial, bending, rest = (_response(system, each) for each in forces)
     return Solution(
-        mesh, elastic, loads, temperature, cells, local, *parts, loading, pattern, factors
+        mesh,
+        elastic,
+        loads,
+        temperature,
+        cells,
+        local,
+        axial,
+        bending,
+        rest + imposed,
+        loading,
+        system,
     )

@@ -18,7 +18,6 @@ from fefrac.errors import AnalysisError
 from fefrac.fe._bases import cell_basis, facet_basis
 from fefrac.fe._forms import capacity, conduction, surface_film
 from fefrac.fe.solvers._factorization import Solve, factorize
-from fefrac.fe.solvers._ordering import dissection_ranks
 from fefrac.geometry._cracked_mesh import CrackedMesh, facet_numbers, skfem_mesh
 
 STEFAN_BOLTZMANN = 5.670374419e-14  # MW/(m² K⁴)
@@ -137,7 +136,11 @@ class Conduction:
         basis = cell_basis(skfem_mesh(mesh.points, mesh.cells, {}))
         self._body, self._count = _Region(basis, partial(mesh.depth, mesh.cells)), len(mesh.points)
         self._conductor, self._span = conductor, max(span, 1.0)
-        self._ranks = dissection_ranks(mesh) if mesh.dimension == 3 else None
+        self._factorize: Callable[[sparse.csr_array], Solve] = factorize
+        if mesh.dimension == 3:
+            from fefrac.fe.solvers._scalar import ScalarFactors  # numba is slow to import
+
+            self._factorize = ScalarFactors(mesh.cells, self._count)
         self._patches = []
         for surface in surfaces:
             if surface.faces is None:
@@ -210,7 +213,7 @@ class Conduction:
         for _ in range(100):
             if key not in self._factors:
                 self._factors = dict(list(self._factors.items())[-3:])
-                self._factors[key] = factorize(self._jacobian(T, time, step), self._ranks)
+                self._factors[key] = self._factorize(self._jacobian(T, time, step))
             change = self._factors[key](self._imbalance(T, (T - base) / step, time))
             size = np.abs(change).max()
             if size > 0.3 * last:

@@ -1,4 +1,4 @@
-"""Isotropic thermoelasticity: the law, and its stiffness matrix."""
+"""Isotropic thermoelasticity: the law, and its stiffness matrix on a plane mesh."""
 
 from dataclasses import dataclass, replace
 from typing import Any

@@ -14,7 +14,7 @@ from fefrac.fe._heating import Heating
 from fefrac.fe._hooke import Elastic
 from fefrac.fe._placed_loads import placed_conditions
 from fefrac.fe._thermal_layers import Layer
-from fefrac.fe.solvers._factorization import check_memory
+from fefrac.fe.solvers._memory import check_memory
 from fefrac.fracture.integrals._interaction import interaction_integrals, matched_to_J
 from fefrac.fracture.integrals._measures import measures
 from fefrac.fracture.integrals._methods import (

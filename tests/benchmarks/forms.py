@@ -13,7 +13,9 @@ from fefrac.fe._elasticity import solve
 from fefrac.fe._heat import _Region
 from fefrac.fe._hooke import Elastic, stiffness
 from fefrac.fe._quadrature import Cells, Faces
+from fefrac.fe._solid_system import solid_stiffness
 from fefrac.fe.solvers._assembly import Pattern
+from fefrac.fe.solvers._blocks import Blocks
 from fefrac.loading import Load
 
 
@@ -36,7 +38,9 @@ def compare(body, level):
     pairs = {
         "the basis": (lambda: Cells.of(mesh), lambda: cell_basis(mesh.to_skfem(), vector=True)),
         "elasticity": (
-            lambda: stiffness(cells, law, Pattern(mesh.cells, count)),
+            (lambda: solid_stiffness(cells, law, Blocks.on_cells(mesh.cells, count)))
+            if mesh.dimension == 3
+            else lambda: stiffness(cells, law, Pattern(mesh.cells, count)),
             lambda: forms.elasticity.assemble(basis, lam=law.lam, mu=law.mu, **w),
         ),
         "thermal_load": (

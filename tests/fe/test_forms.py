@@ -17,8 +17,10 @@ from fefrac.fe._elasticity import _thermal_forces
 from fefrac.fe._heat import _Region
 from fefrac.fe._hooke import Elastic, stiffness
 from fefrac.fe._quadrature import Cells, Faces
+from fefrac.fe._solid_system import solid_stiffness
 from fefrac.fe._stepping import Instant, PlaneModel
 from fefrac.fe.solvers._assembly import Pattern
+from fefrac.fe.solvers._blocks import Blocks
 from fefrac.fracture.integrals._methods import configurational_forces, plateau
 from fefrac.geometry._cracked_mesh import DOMAINS
 from fefrac.loading import Load
@@ -63,7 +65,11 @@ def case(request):
 
 def test_stiffness(case):
     theirs = forms.elasticity.assemble(case.basis, lam=case.law.lam, mu=case.law.mu, **case.w)
-    same(stiffness(case.cells, case.law, Pattern(case.mesh.cells, case.count)), theirs)
+    if case.mesh.dimension == 3:
+        pattern = Blocks.on_cells(case.mesh.cells, case.count)
+        same(solid_stiffness(case.cells, case.law, pattern).whole(), theirs)
+    else:
+        same(stiffness(case.cells, case.law, Pattern(case.mesh.cells, case.count)), theirs)
 
 
 def test_the_elastic_form_is_scikit_fem_s_own():

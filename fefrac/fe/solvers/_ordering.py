@@ -1,61 +1,33 @@
-"""A nested-dissection order for a mesh's nodes, which keeps a Cholesky factor small."""
+"""An order of the nodes that keeps a Cholesky factor small."""
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spilu
 
-from fefrac.geometry._cracked_mesh import CrackedMesh
-
-_SMALLEST_PART = 40  # cells
-_BALANCE = (0.3, 0.7)
-
-
-def _cut(cells: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """The cells on one side of the cut, along any of the `scores`, that shares the fewest nodes."""
-    count = len(cells)
-    local = np.unique(cells, return_inverse=True)[1].ravel()
-    by_node = local.argsort(kind="stable")
-    starts = np.flatnonzero(np.diff(local[by_node], prepend=-1))
-    ranks = scores.argsort(axis=1, kind="stable").argsort(axis=1)
-    around = ranks[:, by_node // cells.shape[1]]
-    first, last = np.minimum.reduceat(around, starts, 1), np.maximum.reduceat(around, starts, 1)
-    opened = [
-        np.bincount(f, minlength=count) - np.bincount(e, minlength=count)
-        for f, e in zip(first, last, strict=True)
-    ]
-    places = np.arange(int(_BALANCE[0] * count), int(_BALANCE[1] * count))
-    cost = np.cumsum(opened, axis=1)[:, places] / (places * (count - places))
-    score, place = np.unravel_index(cost.argmin(), cost.shape)
-    return ranks[score] <= places[place]
+from fefrac.fe.solvers._blocks import Blocks
+from fefrac.fe.solvers._elimination import postordered
 
 
-def dissection_ranks(mesh: CrackedMesh) -> np.ndarray:
-    """Each node's rank in the elimination: the nodes of a cut come after both of its halves.
+def elimination_order(graph: sparse.csr_array) -> np.ndarray:
+    """Liu's multiple minimum degree, in postorder, from either or both triangles of a `graph`.
 
-    Cuts follow the axes, and the directions in which meshes are graded: along the front, away
-    from it, and out from the crack.
+    SciPy offers it only inside SuperLU, so a matrix of that shape gets a factor that drops it all.
     """
-    corners, front = mesh.cells[:, : mesh.dimension + 1], mesh.front
-    offsets = mesh.points - mesh.points[front.nodes].mean(axis=0)
-    outwards, round_y = (
-        np.abs(offsets).max(axis=1),
-        np.arctan2(mesh.points[:, 0], mesh.points[:, -1]),
+    count = graph.shape[0]
+    stand_in = sparse.csc_array((graph + graph.T) + 10.0 * count * sparse.eye_array(count))
+    options = {"SymmetricMode": True}
+    dropped = spilu(
+        stand_in, 1.0, 1, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options
     )
-    elevation = np.arctan2(offsets[:, 1], np.linalg.norm(offsets[:, ::2], axis=1))
-    measures = [*offsets.T, outwards, round_y, elevation, front.angle, front.distance.clip(max=1e9)]
-    # Meshers list their cells layer by layer, so that order is a direction too.
-    scores = np.vstack([np.array(measures)[:, corners].mean(axis=2), np.arange(len(corners))])
-    ranks, placed = np.zeros(len(mesh.points), int), 0
+    return postordered(graph, dropped.perm_c.argsort())
 
-    def dissect(part: np.ndarray) -> None:
-        nonlocal placed
-        if len(part) <= _SMALLEST_PART:
-            nodes = mesh.cells[part]
-        else:
-            side = _cut(corners[part], scores[:, part])
-            dissect(part[side])
-            dissect(part[~side])
-            nodes = np.intersect1d(mesh.cells[part[side]], mesh.cells[part[~side]])
-        placed += 1
-        ranks[nodes] = placed
 
-    dissect(np.arange(len(corners)))
-    return ranks
+def by_unknown(order: np.ndarray) -> np.ndarray:
+    """The three unknowns of each of some nodes, in turn."""
+    return (3 * order[:, None] + np.arange(3)).ravel()
+
+
+def reordered(matrix: Blocks, order: np.ndarray | None = None) -> tuple[Blocks, np.ndarray]:
+    """The matrix with its nodes in an `order`, by default for elimination; and its unknowns'."""
+    places = by_unknown(elimination_order(matrix.graph) if order is None else order)
+    return matrix.projected(sparse.eye_array(len(places), format="csr")[:, places]), places

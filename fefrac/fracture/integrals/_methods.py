@@ -142,7 +142,7 @@ def compliance_J(solution: Solution, weights: np.ndarray) -> float:
     advance *= _ADVANCE * mesh.front.clearance / advance.max()
     along = np.interp(mesh.front.angle, station_angles(mesh), advance)
     shift = along[:, None] * plateau(mesh, MOVED_ZONE)
-    released = solution.moved(-shift).energy_above(solution.moved(shift))
+    released = solution.energy_change(-shift) - solution.energy_change(shift)
     return float(mesh.halves * released / (2 * advance @ lengths))
 
 
