@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 import fefrac
+from fefrac._notes import Notes
 from fefrac.geometry import ImportedMesh
 from fefrac.geometry._parts import Support
 from fefrac.geometry.files._keyword_files import read_deck, read_frd
+from fefrac.geometry.files._mesh_reading import read_point_array
 
 DECKS = Path(__file__).with_name("decks")
 STRIP = (DECKS / "strip.inp").read_text()
@@ -319,3 +321,47 @@ def test_any_text_gives_a_mesh_or_one_error(cases):
             reader(Path("fuzz"))
         except fefrac.InputError as error:
             assert "\n" not in str(error)
+
+
+def test_a_result_set_is_chosen_and_modes_are_passed_over():
+    lines = ["    2C", f" -1{1:10}" + f"{0:12.5E}" * 3, " -3"]
+    sets = [("STRESS", 1, 0, 100), ("STRESS", 2, 0, 10), ("STRESS", 5e4, 2, 7e5)]
+    sets += [("STRESS", 2560, 4, 11), ("STRESS", 50, 1, 3), ("STRESSI", 50, 1, 4)]
+    for name, time, kind, value in sets:
+        lines += [f"  100CL  101{time:12.5E}{1:12}{kind:22}", f" -4  {name:8}    1    1"]
+        lines += [f" -1{1:10}{value:12.5E}", " -3"]
+    Path("a.frd").write_text("\n".join([*lines, " 9999", ""]))
+    for array, expected, warnings in (("stress", 10, 1), ("stress:1", 100, 0)):
+        notes = Notes()
+        assert read_point_array(Path("a.frd"), array, (1,), notes)[1].item() == expected
+        assert len(notes.warnings) == warnings
+    for number in (3, 4, 5):
+        with pytest.raises(fefrac.InputError, match="not a state under load"):
+            read_point_array(Path("a.frd"), f"stress:{number}", (1,))
+
+
+GRID = "".join(f"{4 * y + x + 1},{x},{y}\n" for y in range(4) for x in range(4))
+CELLS = "".join(f"{n},{n},{n + 1},{n + 5},{n + 4}\n" for n in (1, 2, 3, 5, 6, 7, 9, 10))
+
+
+@pytest.mark.parametrize(
+    ("nodes", "cells", "warned"),
+    [
+        ("", "11,11,12,16,15\n", False),
+        ("20,2,3\n", "11,11,12,16,20\n", True),
+        ("20,2,2.5\n21,3,2.5\n", "11,11,12,21,20\n12,20,21,16,15\n", True),
+    ],
+)
+def test_unmerged_and_hanging_nodes(nodes, cells, warned):
+    text = f"*Node\n{GRID}{nodes}*Element, type=CPS4\n{CELLS}{cells}"
+    keys = {"tip": {"x": 1, "y": 0}, "symmetry": {"y": 0}, "crack_direction": "+x"}
+    warnings = body(text, supports=None, **keys).parts.warnings
+    assert ["without sharing their nodes" in each for each in warnings] == [True] * warned
+
+
+def test_a_folder_in_another_case_and_an_orthotropic_material():
+    Path("mesh").mkdir()
+    Path("mesh/grid.inp").write_text(GRID)
+    text = f"*Node\n*Include, input=MESH\\Grid.INP\n*Element, type=CPS4\n{CELLS}"
+    mesh = read(text + "*Material, name=A\n*Elastic, type=LAMINA\n1e5, 1e4, 0.3\n")
+    assert len(mesh.points) == 16 and "is not isotropic" in mesh.warnings[0]

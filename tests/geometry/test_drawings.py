@@ -263,3 +263,10 @@ def test_a_damaged_drawing_gives_a_body_or_one_message(sheet, space, cases):
             Outline(file="part.dxf", **KEYS)
         except InputError as error:
             assert "\n" not in str(error)
+
+
+@pytest.mark.parametrize(("units", "warned"), [(1, True), (4, False), (6, False)])
+def test_a_drawing_in_inches_read_as_millimetres(sheet, units, warned):
+    sheet.units = units
+    warnings = body(sheet).parts.warnings
+    assert ["a unit of 25.4 mm" in each for each in warnings] == [True] * warned

@@ -6,9 +6,12 @@ import meshio
 import numpy as np
 import pytest
 import pyvista as pv
+from scipy.io import netcdf_file
 from scipy.spatial.transform import Rotation
 
 import fefrac
+from fefrac._notes import Notes
+from fefrac.geometry.files._mesh_reading import read_point_array
 
 STEEL = {"modulus": 2e5, "poisson": 0.0}  # so that a slab is the plane strip
 BETA = 2.8246  # Tada's edge crack at a/W = 0.5
@@ -239,3 +242,27 @@ def test_other_people_s_files_cut_off(file, shared, cli):
     whole = (shared / "data" / "meshes" / file).read_bytes()
     Path(file).write_bytes(whole[: len(whole) * 9 // 10])
     assert "cut off" in refusal(cli, file, "any")
+
+
+def test_the_last_of_several_exodus_steps_is_a_warning():
+    with netcdf_file("hot.e", "w") as file:
+        file.api_version = file.version = np.float32(5.1)
+        file.floating_point_word_size, file.file_size, file.title = 8, 0, "hot"
+        sizes = {"time_step": None, "len_string": 33, "num_dim": 2, "num_nodes": 3, "num_elem": 1}
+        sizes |= {"num_el_blk": 1, "num_el_in_blk1": 1, "num_nod_per_el1": 3, "num_nod_var": 1}
+        for name, size in sizes.items():
+            file.createDimension(name, size)
+        for name, kind, axes, values in [
+            ("time_whole", "d", "time_step", [0, 1]),
+            ("coord", "d", "num_dim num_nodes", [[0, 1, 0], [0, 0, 1]]),
+            ("eb_status", "i", "num_el_blk", [1]),
+            ("eb_prop1", "i", "num_el_blk", [1]),
+            ("connect1", "i", "num_el_in_blk1 num_nod_per_el1", [[1, 2, 3]]),
+            ("name_nod_var", "S1", "num_nod_var len_string", [["T", *[""] * 32]]),
+            ("vals_nod_var", "d", "time_step num_nod_var num_nodes", [[[20] * 3], [[90] * 3]]),
+        ]:
+            file.createVariable(name, kind, axes.split())[:] = np.array(values, kind)
+        file.variables["eb_prop1"].name, file.variables["connect1"].elem_type = "ID", "TRI3"
+    notes = Notes()
+    assert read_point_array(Path("hot.e"), "T", (1,), notes)[1].ravel().tolist() == [90] * 3
+    assert "last of its 2 time steps" in notes.warnings[0]

@@ -229,3 +229,10 @@ def test_damage_gives_a_mesh_or_a_message_of_our_own(cases):
 def test_a_deck_from_femap(shared):
     mesh = read_mesh(shared / "data" / "exports" / "plate_py.dat")
     assert (len(mesh.points), len(mesh.solid_blocks[0]), mesh.thickness[0]) == (231, 200, 0.125)
+
+
+def test_an_include_in_another_case_and_an_orthotropic_material():
+    Path("mesh").mkdir()
+    Path("mesh/square.blk").write_text(SQUARE)
+    mesh = read("INCLUDE 'Mesh\\SQUARE.BLK'\nPSHELL,1,1,1.\nMAT8,1,1.+5,1.+4,.3")
+    assert len(mesh.points) == 4 and "is not isotropic" in mesh.warnings[0]

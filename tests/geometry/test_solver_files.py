@@ -71,6 +71,7 @@ def test_a_plate_from_workbench():
     ("text", "said"),
     [
         (lambda: workbench("nmodif,1,5"), r"line \d+: NMODIF changes the mesh"),
+        (lambda: workbench("esel,s,elem,,1 $ edele,all"), "EDELE changes the mesh"),
         (lambda: workbench("/input,more,cdb"), "/INPUT changes the mesh"),
         (lambda: "csys,1\n" + workbench(), "line 4: has nodes under CSYS,1"),
         (lambda: workbench()[:-2000], "EBLOCK: has no end; the file may be cut off"),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from fefrac._places import in_file
+from fefrac._quantities import in_mm
 from fefrac.errors import InputError
 from fefrac.geometry._section import Arc, Curve, Line, Point
 from fefrac.geometry.files.drawings._loading import Document, as_input_error, load
@@ -117,9 +118,11 @@ def read_dxf(path: Path, layers: Sequence[str], unit: float, crack: Line) -> Dra
     if walk.left_out:
         left_out = ", ".join(f"{n} {kind}" for kind, n in walk.left_out.items())
         remarks.append(f"{path.name}: not used: {left_out}.")
-    if not math.isclose(declared, unit):
-        remarks.append(
-            f"{path.name} declares another unit than geometry.unit, which is assumed to be right."
-        )
     warnings = [f"{path.name}: {each}." for each in _warnings(part, walk.broken, sloping)]
+    if not math.isclose(declared, unit):
+        # ezdxf declares metres unless it is told otherwise.
+        (remarks if declared == 1 else warnings).append(
+            f"{path.name} declares a unit of {in_mm(declared)}, but geometry.unit, {in_mm(unit)}, "
+            "is assumed to be right."
+        )
     return DrawnPart(loops, remarks, warnings, bool(part.frames))

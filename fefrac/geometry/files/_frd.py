@@ -7,11 +7,13 @@ import numpy as np
 
 from fefrac._files import read_text
 from fefrac.errors import InputError
+from fefrac.geometry.files._nodal_results import NodalResult, chosen_step, name_and_step
 from fefrac.geometry.files._source_mesh import LARGEST_MESH, SourceMesh
 
 _LONG = re.compile(r" -1[ \d]{9}\d")  # the short form has a value's point within these columns
 _BINARY = re.compile(rb"^    2C[ \d]{67}[23]\r?$", re.MULTILINE)
 _WIDE = re.compile(r" *(-?\d\.\d+E[+-]\d\d\d?)(?!\.)", re.IGNORECASE)
+_EIGENMODES = ("2", "4")  # as CalculiX marks the results of *FREQUENCY and of *BUCKLE
 
 
 def _values(text: str) -> list[float]:
@@ -23,18 +25,25 @@ def _values(text: str) -> list[float]:
     return [float(each) for each in text.split()]
 
 
-def _blocks(lines: list[str]) -> dict[str, list[list[float]]]:
-    """The rows of the nodes under "", and those of the last block of each name."""
+def _name(line: str) -> str:
+    return line[5:13].strip() or "?"
+
+
+def _blocks(lines: list[str], only: int | None) -> dict[str, list[list[float]]]:
+    """The rows of the nodes under "", and those of the last block of each name.
+
+    With `only`, no block is read but the one that starts at that line.
+    """
     blocks: dict[str, list[list[float]]] = {}
     rows, start, finished = None, 13, False
     for number, line in enumerate(map(str.rstrip, lines), 1):
         try:
             if line.upper().startswith("    2C"):
                 rows = blocks.setdefault("", [])
-            elif line.startswith(" -4"):
+            elif line.startswith(" -4") and only in (None, number):
                 if line[18:23].strip() not in ("", "1"):
                     raise ValueError
-                rows = blocks[line[5:13].strip() or "?"] = []
+                rows = blocks[_name(line)] = []
             elif line.startswith(" -3"):
                 rows = None
             elif line.startswith(" -1") and rows is not None:
@@ -58,17 +67,20 @@ def _array(rows: list[list[float]], what: str) -> np.ndarray:
     return np.array(rows)
 
 
-def read_frd(path: Path) -> SourceMesh:
-    """The nodes of a CalculiX result, and the last step of each nodal array."""
+def _lines(path: Path) -> list[str]:
     with path.open("rb") as stream:
         if _BINARY.search(stream.read(2**16)):
             raise InputError(
                 "is a binary result; ask for text, with *NODE FILE and *EL FILE in place of "
                 "*NODE OUTPUT and *ELEMENT OUTPUT"
             )
-    blocks = _blocks(read_text(path, LARGEST_MESH).split("\n"))
+    return read_text(path, LARGEST_MESH).split("\n")
+
+
+def _mesh(lines: list[str], only: int | None = None) -> SourceMesh:
+    blocks = _blocks(lines, only)
     table = _array(blocks.pop("", []), "nodes")
-    if table.shape[1:] != (4,):
+    if table.shape[1:] != (4,) or not np.isfinite(table).all():
         raise InputError("has no block of nodes with three coordinates, as a CalculiX result has")
     mesh = SourceMesh(table[:, 1:])
     places = {number: index for index, number in enumerate(table[:, 0].tolist())}
@@ -81,3 +93,46 @@ def read_frd(path: Path) -> SourceMesh:
             mesh.arrays[name] = np.full((len(table), values.shape[1]), np.nan)
             mesh.arrays[name][[places[row[0]] for row in rows]] = values
     return mesh
+
+
+def read_frd(path: Path) -> SourceMesh:
+    """The nodes of a CalculiX result, and the last step of each nodal array."""
+    return _mesh(_lines(path))
+
+
+def _result_sets(lines: list[str]) -> dict[str, list[tuple[int, str]]]:
+    """For each name, the line number and the header of each of its blocks."""
+    found: dict[str, list[tuple[int, str]]] = {}
+    header = ""
+    for number, line in enumerate(lines, 1):
+        if line[:6].upper() == "  100C":
+            header = line
+        elif line.startswith(" -4"):
+            found.setdefault(_name(line), []).append((number, header))
+    return found
+
+
+def read_frd_result(path: Path, array: str) -> NodalResult:
+    """One result set of an array. They are counted from 1, and modes are passed over."""
+    lines = _lines(path)
+    found = _result_sets(lines)
+    name, wanted = name_and_step(array, found)
+    harmonic = {header[12:24] for _, header in found.get(f"{name}I", ())}  # imaginary parts
+    loaded = [
+        count
+        for count, (_, header) in enumerate(found[name], 1)
+        if header[56:58].strip() not in _EIGENMODES and header[12:24] not in harmonic
+    ]
+    if not loaded or (wanted and wanted <= len(found[name]) and wanted not in loaded):
+        raise InputError(
+            f'its "{array}" is of a frequency, buckling or harmonic step, and not a state under '
+            "load; use that of a static, transient or heat transfer step"
+        )
+    step, warnings = chosen_step(name, wanted, loaded, "result set")
+    start, header = found[name][step - 1]
+    mesh = _mesh(lines, start)
+    read = f"{name} of result set {step} of {len(found[name])}"
+    if time := header[12:24].strip():
+        read += f", at time {time}"
+    values = mesh.arrays.get(name, np.full((len(mesh.points), 1), np.nan))
+    return NodalResult(mesh.points, values, read, warnings)

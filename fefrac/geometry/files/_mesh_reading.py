@@ -14,6 +14,7 @@ from fefrac._files import open_text, read_text
 from fefrac._notes import Notes
 from fefrac._places import in_file, suggest
 from fefrac.errors import InputError
+from fefrac.geometry.files._frd import read_frd_result
 from fefrac.geometry.files._gmsh import read_gmsh
 from fefrac.geometry.files._keyword_files import read_deck, read_frd
 from fefrac.geometry.files._med import read_med_mesh, read_med_result
@@ -156,6 +157,8 @@ def _read_exodus(path: Path) -> SourceMesh:
 
         netcdf_file(path, mmap=False).close()
 
+    steps: list[int] = []
+
     def configured() -> Any:
         reader = pv.ExodusIIReader(path)
         vtk = reader.reader
@@ -165,7 +168,8 @@ def _read_exodus(path: Path) -> SourceMesh:
             for index in range(vtk.GetNumberOfObjects(kind)):
                 vtk.SetObjectStatus(kind, index, 1)
         reader.enable_all_point_arrays()
-        vtk.SetTimeStep(max(vtk.GetNumberOfTimeSteps() - 1, 0))
+        steps.append(vtk.GetNumberOfTimeSteps())
+        vtk.SetTimeStep(max(steps[0] - 1, 0))
         return reader
 
     data = _vtk_read(configured)
@@ -174,6 +178,7 @@ def _read_exodus(path: Path) -> SourceMesh:
         np.concatenate([grid["GlobalNodeId"] for grid in grids]), return_index=True
     )
     mesh = SourceMesh(np.vstack([grid.points for grid in grids])[firsts].astype(float))
+    mesh.steps = steps[0]
     for name in set(grids[0].point_data) - {"GlobalNodeId", "PedigreeNodeId"}:
         mesh.arrays[name] = np.concatenate([grid[name] for grid in grids])[firsts]
     for grid in grids:
@@ -215,6 +220,7 @@ _READERS: dict[str, Callable[[Path], SourceMesh]] = {
 }
 # Those that read one array at a time. The others' meshes come with all of theirs.
 _RESULT_READERS: dict[str, Callable[[Path, str], NodalResult]] = {
+    ".frd": read_frd_result,
     ".op2": read_op2_result,
     **dict.fromkeys((".rst", ".rth"), read_rst_result),
     **dict.fromkeys((".med", ".rmed"), read_med_result),
@@ -233,7 +239,7 @@ _CLOSED = {
 def _reading(path: Path) -> Iterator[None]:
     """Refuses what is not to be read. Inside, any failure is an InputError that names the file."""
     suffix = path.suffix.lower()
-    largest = _LARGEST_RESULT if suffix in _RESULT_READERS else LARGEST_MESH
+    largest = _LARGEST_RESULT if suffix in _RESULT_READERS.keys() - {".frd"} else LARGEST_MESH
     with in_file(path):
         if suffix not in _READERS:
             known = f"is not a known kind of mesh; use one of {', '.join(_READERS)}"
@@ -274,6 +280,9 @@ def _array_of(path: Path, name: str) -> NodalResult:
         advice = suggest(name, mesh.arrays) if names else "it has none at its nodes"
         raise InputError(f'has no point array "{name}"; {advice}')
     values = mesh.arrays[names[name.lower()]].reshape(len(mesh.points), -1)
+    if mesh.steps > 1:
+        warning = f"the last of its {mesh.steps} time steps is used; for another, export it alone"
+        return NodalResult(mesh.points, values, names[name.lower()], [warning])
     return NodalResult(mesh.points, values, "")
 
 

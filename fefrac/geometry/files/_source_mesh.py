@@ -22,7 +22,7 @@ class SourceMesh:
     By a set's name in capitals: the corners of a surface's `faces`, the `doubts` and the reasons
     for being `refused` that a study is told if it picks it, and which are solid `element_sets`.
     `states` names the elements of each plane state, and `thickness` comes with what states it.
-    `joined` holds pairs of nodes that are one.
+    `joined` holds pairs of nodes that are one. The `arrays` are of the last of so many `steps`.
     """
 
     points: np.ndarray
@@ -39,6 +39,7 @@ class SourceMesh:
     states: dict[str, str] = field(default_factory=dict)
     thickness: tuple[float, str] | None = None
     joined: np.ndarray = field(default_factory=lambda: np.empty((0, 2), int))
+    steps: int = 1
 
     def add_set(self, name: str, nodes: np.ndarray) -> None:
         self.sets[name] = np.union1d(self.sets.get(name, []), nodes).astype(int)

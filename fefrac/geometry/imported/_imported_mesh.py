@@ -31,6 +31,7 @@ from fefrac.geometry.imported._front_finding import find_crack, outward_faces
 from fefrac.geometry.imported._ligament import find_ligament
 from fefrac.geometry.imported._quarter_points import without_and_with
 from fefrac.geometry.imported._redrawn_mesh import RedrawnMesh
+from fefrac.geometry.imported._seams import seam_nodes
 from fefrac.geometry.imported._splitting import collapsed_edges, linear_edge_nodes, split_cells
 from fefrac.geometry.meshing._delaunay import components
 
@@ -224,6 +225,12 @@ class ImportedMesh(OwnBody):
         on_ligament = self._ligament(points, boundary[:, :dimension], old, vertices)
         with at_key("tip"):
             front, on_crack = find_crack(points, boundary, on_ligament, vertices, midsides)
+        for node in seam_nodes(points, boundary, on_crack)[:1]:
+            where = ", ".join(f"{x:.6g}" for x in points[node] / self._metres)
+            self._warn(
+                f"{self.file.name}: elements touch at ({where}) without sharing their nodes, so "
+                "that is solved as another crack. If it is none, merge the nodes there."
+            )
         named = {"crack": on_crack, "ligament": on_ligament, "free": ~(on_crack | on_ligament)}
         on_front = np.isin(np.arange(len(old)), vertices)
         points, quartered = without_and_with(points, cells, midsides, on_front)

@@ -41,7 +41,9 @@ def _commands(text: str) -> Iterator[tuple[int, list[str], str]]:
     for command, after in zip(found, [*found[1:], None], strict=False):
         line, at = line + text.count("\n", at, command.start()), command.start()
         data = text[command.end() : after.start() if after else None]
-        yield line, [each.strip() for each in command[1].split(",")], data
+        is_text = command[1].startswith(("/COM", "/TIT", "/STI", "/SYS", "C***"))
+        for each in [command[1]] if is_text else command[1].split("$"):
+            yield line, [field.strip() for field in each.split(",")], data
 
 
 def _block(fields: list[str], data: str, place: str) -> tuple[list[str], bool]:

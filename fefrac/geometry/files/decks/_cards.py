@@ -11,6 +11,7 @@ import numpy as np
 
 from fefrac._files import read_text
 from fefrac.errors import InputError
+from fefrac.geometry.files._includes import included_file
 from fefrac.geometry.files._source_mesh import LARGEST_MESH
 
 _DEEPEST = 10
@@ -107,16 +108,9 @@ def _card(text: str, line: str) -> Card:
 
 
 def _beside(folders: list[Path], name: str) -> Path:
-    """A deck from Windows may spell a file's name in another case, and with backslashes."""
-    try:
-        for path in (folder / name.replace("\\", "/") for folder in folders):
-            if path.is_file():
-                return path
-            for other in sorted(path.parent.iterdir()) if path.parent.is_dir() else ():
-                if other.name.lower() == path.name.lower() and other.is_file():
-                    return other
-    except (OSError, ValueError):
-        pass
+    for folder in folders:
+        if path := included_file(folder, name):
+            return path
     raise InputError(f'names the file "{name[:200]}", which is missing; put it beside the deck')
 
 

@@ -52,6 +52,7 @@ def note_keywords(model: Model, mesh: SourceMesh) -> None:
             group = harmless if is_heat or _REPLACED.fullmatch(card.keyword) else weighty
             group.setdefault(card.keyword, []).append(card)
     mesh.unused += map(_named, harmless.values())
+    _note_anisotropy(model, mesh)
     for keyword, cards in weighty.items():
         consequence = _CONSEQUENCES.get(keyword, "and K may differ without it")
         mesh.warnings.append(f"{_named(cards)} is left out, {consequence}")
@@ -74,6 +75,12 @@ def _elastic_constants(model: Model) -> dict[str, str]:
         elif card.keyword == "ELASTIC":
             constants[material] = str([_value(x) for line in card.data for x in fields(line)])
     return constants
+
+
+def _note_anisotropy(model: Model, mesh: SourceMesh) -> None:
+    elastic = (card for card, _ in model.kept if card.keyword == "ELASTIC")
+    if cards := [card for card in elastic if not card.choice("TYPE", "ISO").startswith("ISO")]:
+        mesh.warnings.append(f"{_named(cards)} is not isotropic, but the study's material is")
 
 
 def _value(text: str) -> float | None:

@@ -22,6 +22,7 @@ _MASSLESS = re.compile(r"C(ONM|MASS|DAMP|VISC|HBDY|ONV|AERO|ORD|SET).*")
 _STIFFENS = re.compile(r"C.*|R(BE|BAR|ROD|SPLINE|SSCON|TRPLT|JOINT).*|MPC|GENEL|DMIG|B[CG].*|BOLT")
 # The field of a plane element from which its own thicknesses follow.
 _THICKNESSES = {"CTRIA3": 10, "CTRIAR": 10, "CQUAD4": 10, "CQUADR": 10, "CTRIA6": 10, "CQUAD8": 10}
+_ANISOTROPIC = ("MAT2", "MAT3", "MAT8", "MAT9", "MAT11", "MAT12", "MATORT", "MAT9ORT")
 _SPRINGS = ("CBUSH", "CBUSH1D", "CGAP")  # these mark sets too, where they join two grids
 
 
@@ -160,6 +161,11 @@ def _review(model: _Model, cells: dict[str, Cells], mesh: SourceMesh) -> None:
         listed = ", ".join(f"{name} ({place})" for name, place in stiff.items())
         mesh.warnings.append(f"these carry load in Nastran, but are left out here: {listed}")
     mesh.unused += [f"{name} ({at})" for name, at in model.others.items() if name not in stiff]
+    mesh.warnings += [
+        f"{name} ({model.others[name]}) is not isotropic, but the study's material is"
+        for name in _ANISOTROPIC
+        if name in model.others
+    ]
     _review_properties(used, mesh)
     if mesh.dimension == 2:
         if model.tapered:

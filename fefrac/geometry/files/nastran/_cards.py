@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fefrac._files import read_text
 from fefrac.errors import InputError
+from fefrac.geometry.files._includes import included_file
 
 _MOST_INCLUDES, _DEEPEST = 2000, 20
 _INCLUDE = re.compile(r"\s*INCLUDE\b\s*(.*)", re.IGNORECASE)
@@ -89,9 +90,9 @@ class Deck:
         name = name.strip().replace("\\", "/")
         # Solvers differ on whether a nested name starts from the deck's folder or its own file's.
         folders = (self.path.parent, chain[-1].parent)
-        files = {(each / name).resolve() for each in folders if (each / name).is_file()}
+        files = {file.resolve() for each in folders if (file := included_file(each, name))}
         if not files:
-            raise InputError(f'"{name[:200]}" is missing; check its path and letter case', place)
+            raise InputError(f'"{name[:200]}" is missing; check its path', place)
         if len(files) > 1:
             raise InputError(f'"{name}" is beside both this file and the deck; rename one', place)
         (file,) = files
