@@ -53,8 +53,9 @@ Hz = 1 / s
 cpm = 1 / min
 rpm = 6.283185307179586 rad / min
 cycle = 1 = _ = cycles = cyc
+kcycle = 1e3 = _ = kcycles = kilocycles
 percent = 0.01
-microstrain = 1e-6 = _ = microstrains = ustrain = ue = ustr
+microstrain = 1e-6 = _ = microstrains = ustrain = uStrain = ue = ustr
 millistrain = 1e-3
 strain = 1
 cm = 1e-2 m

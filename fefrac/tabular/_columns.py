@@ -125,7 +125,7 @@ class Column:
             return "" if unit.isdigit() and len(unit) < 3 else unit
         for gap in _BEFORE_UNIT.finditer(heading):
             name, unit = heading[: gap.start()], heading[gap.end() :]
-            if self._is_named(name) and ("," in gap[0] or self.takes(unit)):
+            if self._is_named(name) and (("," in gap[0] and not bracketed) or self.takes(unit)):
                 return unit
         return "" if self._is_named(heading) else None
 
@@ -142,6 +142,8 @@ class Column:
         """The unit in a heading that the user chose. "Gauge N" and "Tie bar" are only names."""
         if heading.endswith(("]", ")", "}")):
             return _name_and_bracket(heading)[1]
+        if (first := re.match(r"[\[(]([^\])]+)[\])]", heading)) and self.takes(first[1]):
+            return first[1]
         unit = "%" if re.search(r"\D%$", heading) else self.unit_at_end(heading)
         if unit == heading and plain(unit) in map(plain, (*self.names, "strain")):
             return ""

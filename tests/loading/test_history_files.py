@@ -244,3 +244,39 @@ def test_a_changed_sub_spectrum_is_another_study():
         study = load_study("study.toml", {"spectrum.file": "wing.sp3"})
         identities.append(Parcel.of(study, False).identity)
     assert identities[0] != identities[1]
+
+
+def test_a_matlab_file_that_crashes_its_reader():
+    savemat("a.mat", {"force": KILONEWTONS})
+    damaged = bytearray(Path("a.mat").read_bytes())
+    damaged[184] = 0  # the type of the numbers
+    Path("a.mat").write_bytes(damaged)
+    with pytest.raises(InputError, match="cannot be read as MATLAB"):
+        count_file("a.mat")
+
+
+@pytest.mark.parametrize(
+    ("text", "warned"),
+    [
+        ("Cycles,Peak load,Valley load\n1,9,1\n2,9,1\n3,9,1\n4,9,1\n", "running total"),
+        ("1 0.0 10\n2 0.1 200\n3 0.2 30\n4 0.3 100\n", "rise as times do"),
+        ("4 0 1\n3 0 10\n2 0 100\n1 0 1000\n", ""),
+    ],
+)
+def test_a_log_that_looks_like_blocks(text, warned, cli):
+    code, _, said = cli("spectrum", saved(text), "--json")
+    assert code == 0 and warned in said and bool(said) == bool(warned)
+
+
+@pytest.mark.parametrize(("heading", "unit"), [("[kN] Load", 1e-3), ("SG1 (uStrain)", 1e-6)])
+def test_units_as_loggers_write_them(heading, unit):
+    assert ranges(saved(f"Time,{heading}\n0,1\n1,5\n")) == pytest.approx([4 * unit])
+
+
+def test_a_tdms_unit_by_its_daqmx_name():
+    from nptdms import ChannelObject, TdmsWriter
+
+    with TdmsWriter("a.tdms") as writer:
+        channel = ChannelObject("rig", "F", KILONEWTONS, {"NI_UnitDescription": "Newtons"})
+        writer.write_segment([channel])
+    assert ranges("a.tdms") == pytest.approx([4.5e-6] * 3)

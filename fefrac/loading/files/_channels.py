@@ -1,5 +1,6 @@
 """One channel of a binary recording, chosen as a column of a table is."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -56,7 +57,8 @@ def through_library(format_name: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:  # each library lets the errors of its own parsing through
-        cause = " ".join(str(error).split())[:200].rstrip(".") or type(error).__name__
+        words = re.sub(r"[^ -~]", " ", str(error)[:2000]).split()  # it may quote the file's bytes
+        cause = " ".join(words)[:200].rstrip(".") or type(error).__name__
         raise InputError(f"cannot be read as {format_name} ({cause}); export it again") from None
 
 
@@ -131,6 +133,6 @@ def channel_pieces(
     others = [each.title for each in channels if each is not chosen]
     notes.assume(
         f'{path.name}: read {len(values):,} samples of "{chosen.title}"'
-        + (f" in {chosen.unit}" if chosen.unit else "")
+        + (f" in {chosen.unit}" if chosen.unit not in ("", "-") else "")
         + (f", and left out {listed(others)}." if others else ".")
     )

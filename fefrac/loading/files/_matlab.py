@@ -1,7 +1,9 @@
 """MATLAB's .mat files: through SciPy up to version 7, and through h5py for version 7.3."""
 
-import math
-import warnings
+import pickle
+import subprocess
+import sys
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -20,14 +22,18 @@ _MOST_COLUMNS = 1000
 
 
 def _loaded(path: Path) -> dict[str, Any]:
-    from scipy.io import loadmat, whosmat
-
-    with path.open("rb") as stream, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of objects, which are listed as left out
-        _check_count(sum(math.prod(shape) for _, shape, _ in whosmat(stream)))
-        stream.seek(0)
-        variables = loadmat(stream, simplify_cells=True)
-    return {name: value for name, value in variables.items() if not name.startswith("__")}
+    script = Path(__file__).with_name("_matlab_child.py")
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "variables")
+        command = [sys.executable, "-P", str(script), str(path), str(output), str(MOST_SAMPLES)]
+        if subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL).returncode:
+            raise ValueError("SciPy's reader crashed, so it may be damaged")
+        with output.open("rb") as stream:
+            found = pickle.load(stream)
+    if isinstance(found, str):
+        raise ValueError(found)
+    _check_count(found[0])
+    return dict(found[1])
 
 
 def _check_count(numbers: int) -> None:

@@ -21,6 +21,12 @@ from fefrac.loading.files._history import (
 )
 from fefrac.tabular import Column, ReadTable, check_format, listed, stream_table
 
+
+def _extreme(*words: str) -> tuple[str, ...]:
+    loads = (f"{word} {load}" for word in words for load in ("stress", "load", "force"))
+    return (*words, f"S{words[0]}", f"P{words[0]}", *loads)
+
+
 _CLOCK = Column(
     ("timestamp", "date time", "running time", "test time", "total time"),
     TIME.kind,
@@ -31,8 +37,8 @@ _CLOCK = Column(
     blanks=True,
 )
 _BLOCK_COLUMNS = [
-    Column(("max", "maximum", "peak", "Smax", "max stress", "max load"), LOADS, optional=True),
-    Column(("min", "minimum", "valley", "Smin", "min stress", "min load"), LOADS, optional=True),
+    Column(_extreme("max", "maximum", "peak"), LOADS, optional=True),
+    Column(_extreme("min", "minimum", "valley"), LOADS, optional=True),
     Column(
         ("cycles", "count", "counts", "n", "occurrences", "repeats"),
         "fraction",
@@ -58,6 +64,26 @@ def _parts(path: Path, column: str | None, blocks: bool) -> Iterator[ReadTable]:
         return _parts(path, heading, blocks)
     among = f" among {listed(first.others)}" if first.others else ""
     raise InputError(f'has no column headed "value", "load" or "stress"; {CHOOSE}{among}')
+
+
+def _counts_up(values: np.ndarray) -> bool:
+    """Whether a column reads as a counter or a clock: it rises in even steps, or for many rows."""
+    steps = np.diff(values)
+    rises = len(steps) >= 3 and (steps > 0).all()
+    return bool(rises and (len(steps) >= 50 or np.allclose(steps, steps[0], rtol=1e-3, atol=0)))
+
+
+def _doubt_blocks(path: Path, part: ReadTable, notes: Notes) -> None:
+    if _counts_up(part["cycles"]):
+        notes.warn(
+            f"{path.name}: the cycles rise from row to row, as a machine's running total does, but "
+            "each is taken as the count of its own block. For a total, give its differences."
+        )
+    elif not part.headings["max"][0] and _counts_up(part["max"]) and _counts_up(part["min"]):
+        notes.warn(
+            f"{path.name}: its three columns are taken as max, min and cycles, though two rise as "
+            f"times do. For a history, {CHOOSE}."
+        )
 
 
 def _blocks(part: ReadTable) -> Piece:
@@ -102,4 +128,6 @@ def table_pieces(path: Path, column: str | None, blocks: bool, notes: Notes) -> 
                 notes.warn(f"{path.name}: some times are in no known form, so a gap may be missed.")
         name = "max" if "max" in part.found else "value"
         yield _blocks(part) if name == "max" else _points(part)
+        if name == "max":
+            _doubt_blocks(path, part, notes)
     _list_what_was_read(path, part, name, notes)

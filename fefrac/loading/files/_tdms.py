@@ -1,7 +1,7 @@
 """National Instruments' TDMS files, through npTDMS, which applies their scales."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -12,6 +12,8 @@ import numpy as np
 from fefrac._notes import Notes
 from fefrac.errors import InputError
 from fefrac.loading.files._channels import Channel, through_library
+
+_UNIT_NAMES = {"newtons": "N", "pounds": "lbf", "pascals": "Pa", "strain": "strain"}
 
 
 @contextmanager
@@ -36,6 +38,11 @@ def _strictly() -> Iterator[None]:
         raise InputError(f"cannot be read in full as TDMS ({complaint[:200]}); export it again")
 
 
+def _unit(properties: Mapping[str, Any]) -> str:
+    unit = str(properties.get("unit_string") or properties.get("NI_UnitDescription", ""))
+    return _UNIT_NAMES.get(unit.lower(), unit)
+
+
 def _samples(channel: Any) -> np.ndarray:
     with _strictly():
         return np.asarray(channel[:])
@@ -52,7 +59,7 @@ def tdms_channels(path: Path, notes: Notes) -> Iterator[list[Channel]]:
                 Channel(
                     f"{group.name}/",
                     each.name,
-                    str(each.properties.get("unit_string", "")),
+                    _unit(each.properties),
                     len(each),
                     partial(_samples, each),
                 )
