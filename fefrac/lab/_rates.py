@@ -1,6 +1,7 @@
 """Measured rates to fit: from tables, from a reduction, or from the material data base."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from fefrac._notes import Notes
 from fefrac._places import at_key, in_file
 from fefrac._quantities import NUMBER
 from fefrac.errors import InputError
-from fefrac.lab._records import RATIO, TEST, check_alike, joined_sections, title_of
+from fefrac.lab._records import RATIO, TEST, check_alike, joined_sections, stated_in, title_of
 from fefrac.lab._reduction import Reduction
 from fefrac.lab._specimen import Value, conditions_of, measured
 from fefrac.materials._entries import Conditions, file_tables
@@ -193,6 +194,23 @@ def _tables(file: Path, wanted: list[Column]) -> dict[str, ReadTable]:
     return {name * (len(tests) > 1): joined_sections(parts) for name, parts in tests.items()}
 
 
+def _whole_range_first(file: Path, wanted: list[Column]) -> dict[str, ReadTable]:
+    """`_tables`, with a column of ΔKeff taken for ΔK only where there is no other."""
+    whole = tuple(name for name in wanted[0].names if "eff" not in name)
+    with suppress(InputError):
+        return _tables(file, [replace(wanted[0], names=whole), *wanted[1:]])
+    return _tables(file, wanted)
+
+
+def _doubts(table: ReadTable, ratios: np.ndarray) -> Iterator[str]:
+    for heading in table.headings.get("delta_K", ()):
+        if "eff" in heading.lower():
+            yield f'"{heading}" is taken as the whole range of K, though it is named as effective'
+    stated = stated_in(table).get("ratio")
+    if stated is not None and (np.abs(ratios - stated) > 0.02).all():
+        yield f"its title gives ratio = {stated:g}, but {ratios[0]:.3g} is used"
+
+
 def _rates_in(
     table: ReadTable, file: Path, stem: str, ratio: Value | None, K_max: Value | None
 ) -> Rates:
@@ -200,7 +218,11 @@ def _rates_in(
     for row in np.flatnonzero((table["delta_K"] <= 0) | (ratios >= 1))[:1]:
         raise InputError("ΔK must be above zero, and R below 1", f"line {table.lines[row]}")
     kept = (table["rate"] > 0) & _valid(table)
-    left_out = f"{file.name}: {(~kept).sum()} rows are marked not valid or show no growth"
+    doubts = list(_doubts(table, ratios))
+    if not kept.all():
+        doubts.append(
+            f"{(~kept).sum()} rows are marked not valid or show no growth, and are left out"
+        )
     return Rates(
         table["delta_K"][kept],
         table["rate"][kept],
@@ -209,7 +231,7 @@ def _rates_in(
         {c.name: table[c.name][kept] for c in TEST_VARIABLES if c.name in table.found},
         file.name,
         {key: notes[key] for key in ("specimen", "width", "thickness") if key in notes},
-        () if kept.all() else (f"{left_out}, and are left out.",),
+        tuple(f"{file.name}: {each}." for each in doubts),
     )
 
 
@@ -237,7 +259,7 @@ def read_rates(
     notes, parts, tables = Notes(), [], []
     for sheet, file in sheet_paths(Path(path), wanted, notes).items():
         with in_file(file):
-            for title, table in _tables(file, wanted).items():
+            for title, table in _whole_range_first(file, wanted).items():
                 stem = f"{sheet} {title}".strip() or file.stem
                 parts.append(_rates_in(table, file, stem, ratio, K_max))
                 tables.append(table)

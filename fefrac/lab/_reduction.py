@@ -91,6 +91,19 @@ def _agree(recorded: np.ndarray, stated: float, peak: np.ndarray | float) -> boo
     return bool((np.abs(recorded - stated) <= _CONSTANT * np.maximum(abs(stated), peak)).all())
 
 
+def _with_force_range(given: dict[str, np.ndarray]) -> None:
+    """Completes the forces from a column of their range, where they are not known without it."""
+    if (span := given.get("delta_force")) is None:
+        return
+    if given.keys() & {"max_force", "K_max"}:
+        if "max_force" in given and not given.keys() & {"min_force", "ratio", "delta_K"}:
+            given["min_force"] = given["max_force"] - span
+    elif "min_force" in given:
+        given["max_force"] = given["min_force"] + span
+    elif "ratio" in given:
+        given["max_force"] = span / (1 - given["ratio"]).clip(min=1e-12)
+
+
 def _extremes(
     record: Record, control: Control, specimen: Specimen, N: np.ndarray, a: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -115,6 +128,7 @@ def _extremes(
         )
     if "max_stress" in given:
         given["max_force"] = given["max_stress"] * specimen.area
+    _with_force_range(given)
     high = specimen.K(a, given["max_force"]) if "max_force" in given else given.get("K_max")
     if high is None and "delta_K" in given and "ratio" in given:
         high = given["delta_K"] / (1 - given["ratio"]).clip(min=1e-12)
@@ -131,6 +145,31 @@ def _extremes(
         "the load is not known; give max_force (or max_stress, or K_max) and ratio (or min_force, "
         "or delta_K with gradient), as options or as columns"
     )
+
+
+def _check_stated(
+    record: Record, specimen: Specimen, force: np.ndarray, ratio: np.ndarray, notes: Notes
+) -> None:
+    """Warns where the file's own sizes and loads are not those of any point that was reduced."""
+    used = {
+        "width": (specimen.width, 1e3, " mm"),
+        "thickness": (specimen.thickness, 1e3, " mm"),
+        "max_force": (force, 1e3, " kN"),
+        "delta_force": (force * (1 - ratio), 1e3, " kN"),
+        "max_stress": (force / specimen.area, 1, " MPa"),
+        "ratio": (ratio, 1, ""),
+    }
+    stated = dict(record.stated)
+    if "delta_force" in record.loads:
+        stated["delta_force"] = float(np.median(record.loads["delta_force"]))
+    for key, (values, scale, unit) in used.items():
+        if key in stated and values is not None:
+            nearest = np.clip(stated[key], np.min(values), np.max(values))
+            if not _agree(nearest, stated[key], float(key == "ratio")):
+                notes.warn(
+                    f"{record.name}: the file gives {key} = {scale * stated[key]:.4g}{unit}, but "
+                    f"{scale * nearest:.4g}{unit} is used."
+                )
 
 
 def _elastic(specimen: Specimen, a: np.ndarray, K_max: np.ndarray) -> tuple[np.ndarray, Check]:
@@ -188,6 +227,7 @@ def _reduced(
             f"the peak load is not above both zero and the lowest load at {at:,.0f} cycles"
         )
     delta_K, ratio = K_max - K_min, K_min / K_max
+    _check_stated(record, specimen, K_max / specimen.K(a, 1.0), ratio, notes)
     kind = _control(K_max, ratio)
     gradient = float(np.polyfit(a - a[0], np.log(delta_K), 1)[0]) if np.ptp(a) else None
     valid, size_check = _elastic(specimen, a, K_max)

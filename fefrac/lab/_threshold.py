@@ -15,6 +15,7 @@ _STEEPEST = -0.08 * 1.001  # per mm
 # Changes of ln Kmax. K rises within each step of a stepped shedding, but by less than a reversal.
 _REVERSAL = 0.1
 _LEVEL = 0.005
+_BEND = 0.15  # from a straight line, which is more than one step of shedding
 
 
 @dataclass(frozen=True)
@@ -62,20 +63,35 @@ def _falls(level: np.ndarray) -> Iterator[tuple[int, int]]:
         yield top, bottom
 
 
-def _falling_legs(K_max: np.ndarray) -> Iterator[slice]:
+def _straight_parts(a: np.ndarray, level: np.ndarray, first: int, last: int) -> Iterator[slice]:
+    """A leg cut where its gradient changes, as a gentle stretch would hide a steep one."""
+    ends = [last]
+    while ends:
+        part = slice(first, ends[-1] + 1)
+        chord = np.interp(a[part], a[[first, ends[-1]]], level[[first, ends[-1]]])
+        gaps = np.abs(level[part] - chord)[1:-1]
+        if gaps.max(initial=0) > _BEND:
+            ends.append(first + 1 + int(gaps.argmax()))
+            continue
+        if level[first] - level[ends[-1]] > _REVERSAL - 2 * _LEVEL:
+            yield part
+        first = ends.pop()
+
+
+def _falling_legs(a: np.ndarray, K_max: np.ndarray) -> Iterator[slice]:
     """Each without any stretch at constant K before or after it, which would hide its slope."""
     level = np.log(K_max)
     for top, bottom in _falls(level):
         fall = level[top : bottom + 1]
         last = np.flatnonzero(fall <= fall[-1] + _LEVEL)[0]
         first = np.flatnonzero(fall[:last] >= fall[0] - _LEVEL)[-1]
-        yield slice(top + first, top + last + 1)
+        yield from _straight_parts(a, level, top + first, top + last)
 
 
 def shedding_checks(a: np.ndarray, delta_K: np.ndarray, K_max: np.ndarray) -> list[Check]:
     """C = d(ln ΔK)/da of each leg in which Kmax falls by a tenth, or else of the whole test."""
     checks = []
-    for leg in list(_falling_legs(K_max)) or [slice(None)]:
+    for leg in list(_falling_legs(a, K_max)) or [slice(None)]:
         mm = a[leg] * 1e3
         gradient = float(np.polyfit(mm - mm[0], np.log(delta_K[leg]), 1)[0]) if np.ptp(mm) else 0.0
         if gradient < 0:

@@ -53,6 +53,7 @@ def test_three_decimals_after_commas():
     )
     assert comma.a == pytest.approx(point.a) and comma.a[1] == pytest.approx(12.263e-3)
     assert lab.read_setup(EXPORTS / "sheet.txt")["width"] == "50.025 mm"
+    assert lab.read_setup(saved("W = 40,015 mm\nB = 3,99 mm\nR = 0.1"))["width"] == "40.015 mm"
     with pytest.raises(InputError, match=r"line 2.*thousands"):
         lab.read_setup(saved("B = 6,25 mm\nP = 5.000 N\n"))
 
@@ -118,3 +119,68 @@ def test_virklers_record_under_its_own_headings(shared):
     table = np.loadtxt(file, delimiter=",", skiprows=1)
     assert len(records) == len(set(table[:, 0]))
     assert np.concatenate([record.a for record in records]) == pytest.approx(table[:, 2] / 1e3)
+
+
+def reduced(text, specimen=SPECIMEN, **control):
+    records = lab.read_records(saved(text), specimen)
+    control = lab.Control(**(control or {"max_force": "5 kN", "ratio": 0.1}))
+    return lab.reduce_rates(records, specimen, control, method="secant")
+
+
+@pytest.mark.parametrize("heading", ["N x 10^3", "Cycles/1000", "N×10^-3", "N (kcycles)"])
+def test_cycles_in_thousands(heading):
+    (test,) = reduced(f"{heading},a (mm)\n1,15\n2,15.2\n").tests
+    assert test.rate == pytest.approx([2e-7])
+
+
+@pytest.mark.parametrize("heading", ["Total crack length", "Crack length 2a", "Crack length, 2a"])
+def test_a_total_length_is_halved_only_between_two_tips(heading):
+    file = saved(f'N,"{heading} (mm)"\n0,30\n1000,31\n')
+    panel = lab.Specimen.standard("M(T)", "100 mm", "2 mm")
+    assert lengths(lab.read_records(file, panel)) == {"record": [15, 15.5]}
+    if "2a" in heading:
+        with pytest.raises(InputError, match="is 2a, which a compact-tension"):
+            lab.read_records(file, SPECIMEN)
+    else:
+        assert lengths(lab.read_records(file, SPECIMEN)) == {"record": [30, 31]}
+
+
+def test_merged_cells_and_like_headings_name_their_tests():
+    file = saved("Specimen,N,a (mm)\nA,0,15\n,10,16\nB,0,17\n,10,18\n")
+    assert lengths(lab.read_records(file, SPECIMEN)) == {"A": [15, 16], "B": [17, 18]}
+    file = saved("N,a (mm),N,a (mm)\n0,15,0,17\n10,16,20,18\n")
+    assert lengths(lab.read_records(file, SPECIMEN)) == {"N 1": [15, 16], "N 2": [17, 18]}
+
+
+@pytest.mark.parametrize("control", [{"ratio": 0.1}, {"max_force": "5 kN"}, {"min_force": "500 N"}])
+def test_a_range_of_force(control):
+    (test,) = reduced("N,a (mm),ΔP (kN)\n0,15,4.5\n1000,15.2,4.5\n", **control).tests
+    assert (test.delta_K[0], test.ratio[0]) == pytest.approx((11.37, 0.1), rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "cell", "warned"),
+    [
+        ("Pmax = 7 kN", "note", "x", "max_force = 7 kN, but 5 kN"),
+        ("Specimen 4, R = 0.5", "note", "x", "ratio = 0.5, but 0.1"),
+        ("Width (in),2.5", "note", "x", "width = 63.5 mm, but 50 mm"),
+        ("", "B (mm)", "5", "thickness = 5 mm, but 10 mm"),
+        ("", "Load range (kN)", "9", "delta_force = 9 kN, but 4.5 kN"),
+        ("W = 50.02 mm, R = 0.1, T = 23 C, Precrack Pmax = 9 kN", "ΔP", "9", None),
+    ],
+)
+def test_what_a_file_states_is_checked_against_the_options(title, heading, cell, warned):
+    text = f"{title}\nN,a (mm),{heading}\n0,15,{cell}\n1000,15.2,{cell}\n"
+    assert [warned in each for each in reduced(text).warnings] == [True] * bool(warned)
+
+
+def test_an_effective_range_is_the_last_choice_and_a_titles_ratio_is_checked():
+    rates = lab.read_rates(saved("ΔKeff (MPa√m),ΔK (MPa√m),da/dN (m)\n7,10,1e-8\n"), ratio=0.1)
+    assert (rates.delta_K.tolist(), rates.warnings) == ([10], ())
+    rates = lab.read_rates(saved("R = 0.7\nΔKeff (MPa√m),da/dN (m)\n7,1e-8\n"), ratio=0.1)
+    assert "named as effective" in rates.warnings[0] and "0.7, but 0.1" in rates.warnings[1]
+
+
+@pytest.mark.parametrize("line", ["Width (mm): 50,5", "W\t50.5\tmm", "W [mm] =\t50.5"])
+def test_a_sheet_with_units_beside_its_names(line):
+    assert lab.read_setup(saved(line)) == {"width": "50.5 mm"}

@@ -45,3 +45,11 @@ def test_each_falling_leg_is_checked(legs, passed):
 def test_steps_and_noise_are_not_legs(keys):
     (check,) = reduced((-0.07, 15), (0.1, 15), **keys).tests[0].checks[1:]
     assert float(check.found.split()[0]) == pytest.approx(-0.07, rel=0.03)
+
+
+@pytest.mark.parametrize("legs", [[(-0.02, 10), (-0.25, 2.5)], [(-0.25, 2.5), (-0.02, 10)]])
+def test_a_gentle_stretch_does_not_hide_a_steep_one(legs):
+    checks = reduced(*legs).tests[0].checks[1:]
+    assert [check.passed for check in checks] == [C > -0.08 for C, _ in legs]
+    found = [float(check.found.split()[0]) for check in checks]
+    assert found == pytest.approx([C for C, _ in legs], rel=0.01)
