@@ -39,6 +39,14 @@ class Factor(NamedTuple):
         return x
 
 
+class _Lapack(NamedTuple):
+    """What Fortran takes by address. A 64-bit size reads alike as 32 bits, being little-endian."""
+
+    letters: np.ndarray
+    signs: np.ndarray
+    sizes: np.ndarray
+
+
 @cache
 def _routine(library: str, name: str, arguments: int) -> Any:
     address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
@@ -47,7 +55,7 @@ def _routine(library: str, name: str, arguments: int) -> Any:
 
 def factor_bytes(supernodes: Supernodes, width: int) -> int:
     """The memory that `cholesky` takes while it works."""
-    largest = int(sum(supernodes.sizes(width)).max())  # type: ignore[union-attr]
+    largest = int(np.add(*supernodes.sizes(width)).max())
     return 4 * int(supernodes.entries(width).sum()) + 8 * (
         largest**2 + supernodes.most_waiting(width)
     )
@@ -61,14 +69,15 @@ def cholesky(matrix: Blocks, supernodes: Supernodes, ends: np.ndarray | None = N
     factor = Factor(
         width, supernodes.first, supernodes.row_starts, supernodes.rows, offsets, values
     )
+    ends = matrix.starts[1:] if ends is None else ends
+    integers = tuple(np.zeros(size, np.int64) for size in (len(matrix), len(pivots), largest))
+    lapack = _Lapack(np.frombuffer(b"LRTN", np.uint8), np.array([1.0, -1.0]), np.zeros(4, np.int64))
     positive = _eliminate(
         factor,
         supernodes.parents,
-        (matrix.starts, matrix.starts[1:] if ends is None else ends, matrix.columns),
-        matrix.values,
-        (np.empty(largest**2), np.empty(supernodes.most_waiting(width))),
-        tuple(np.zeros(size, np.int64) for size in (len(matrix), len(pivots), largest, 4)),
-        (np.frombuffer(b"LRTN", np.uint8), np.array([1.0, -1.0])),
+        (matrix.starts, ends, matrix.columns, matrix.values),
+        (np.empty(largest**2), np.empty(supernodes.most_waiting(width)), *integers),
+        lapack,
         _routine("lapack", "dpotrf", 5),
         _routine("blas", "dtrsm", 11),
         _routine("blas", "dsyrk", 10),
@@ -82,44 +91,32 @@ def cholesky(matrix: Blocks, supernodes: Supernodes, ends: np.ndarray | None = N
 def _eliminate(
     factor: Factor,
     parents: np.ndarray,
-    pattern: tuple[np.ndarray, np.ndarray, np.ndarray],
-    blocks: np.ndarray,
-    room: tuple[np.ndarray, np.ndarray],
-    counters: tuple[np.ndarray, ...],
-    constants: tuple[np.ndarray, np.ndarray],
+    matrix: tuple[np.ndarray, ...],
+    room: tuple[np.ndarray, ...],
+    lapack: _Lapack,
     potrf: Callable[..., None],
     trsm: Callable[..., None],
     syrk: Callable[..., None],
 ) -> bool:
     """Fill the factor's values; whether every pivot was positive. A front is kept by columns."""
     width, first, row_starts, rows, offsets, values = factor
-    (starts, ends, columns), (front, updates) = pattern, room
-    place, waiting, spread, integers = counters
-    lower, one, at = constants[0].ctypes.data, constants[1].ctypes.data, integers.ctypes.data
+    front, updates, place, waiting, spread = room
+    lower, one, at = lapack.letters.ctypes.data, lapack.signs.ctypes.data, lapack.sizes.ctypes.data
     right, transposed, plain, minus_one = lower + 1, lower + 2, lower + 3, one + 8
-    at_pivots, at_below, at_size, at_failure = at, at + 8, at + 16, at + 24
-    waiting_count = top = 0
+    n, m, lead, failure = at, at + 8, at + 16, at + 24
+    waiting_count = top = np.int64(0)
     for s in range(len(parents)):
         pivots, below = (
             width * (first[s + 1] - first[s]),
             width * (row_starts[s + 1] - row_starts[s]),
         )
         size = pivots + below
+        # 1. The matrix's own entries.
         for node in range(first[s], first[s + 1]):
             place[node] = width * (node - first[s])
         for k in range(row_starts[s], row_starts[s + 1]):
             place[rows[k]] = pivots + width * (k - row_starts[s])
-
-        # 1. The matrix's own entries.
-        for j in range(size):
-            for k in range(_index(j * size + j), _index(j * size + size)):
-                front[k] = 0.0
-        for node in range(first[s], first[s + 1]):
-            for entry in range(starts[node], ends[node]):
-                corner = place[node] * size + place[columns[entry]]
-                for j in range(width):
-                    for i in range(width):
-                        front[corner + j * size + i] = blocks[entry, j, i]
+        _start_front(front, size, matrix, first[s], first[s + 1], place)
 
         # 2. The children's updates, which are the last to have been left waiting.
         while waiting_count and parents[waiting[waiting_count - 1]] == s:
@@ -129,52 +126,73 @@ def _eliminate(
             for i in range(height):
                 spread[i] = place[rows[row_starts[child] + i // width]] + i % width
             top -= height * (height + 1) // 2
-            source = _index(top)
-            for j in range(height):
-                column = spread[j] * size
-                for k in range(_index(j), _index(height)):
-                    front[_index(column + spread[k])] += updates[source]
-                    source += _index(1)
+            _add_update(front, size, updates[top:], spread[:height])
 
         # 3. F₁₁ = L₁₁ L₁₁ᵀ, L₂₁ = F₂₁ L₁₁⁻ᵀ, and the update F₂₂ − L₂₁ L₂₁ᵀ.
-        integers[0], integers[1], integers[2] = pivots, below, size
+        lapack.sizes[0], lapack.sizes[1], lapack.sizes[2] = pivots, below, size
         F11 = front.ctypes.data
         F21, F22 = F11 + _index(8 * pivots), F11 + _index(8 * pivots * (size + 1))
-        potrf(lower, at_pivots, F11, at_size, at_failure)
-        if integers[3]:
+        potrf(lower, n, F11, lead, failure)
+        if lapack.sizes[3]:
             return False
         if below:
-            trsm(
-                right,
-                lower,
-                transposed,
-                plain,
-                at_below,
-                at_pivots,
-                one,
-                F11,
-                at_size,
-                F21,
-                at_size,
-            )
-            syrk(lower, plain, at_below, at_pivots, minus_one, F21, at_size, one, F22, at_size)
+            trsm(right, lower, transposed, plain, m, n, one, F11, lead, F21, lead)
+            syrk(lower, plain, m, n, minus_one, F21, lead, one, F22, lead)
             waiting[waiting_count] = s
             waiting_count += 1
 
         # 4. Keep L, and leave the update waiting.
-        kept = offsets[s]
-        for j in range(size):
-            source, length = _index(j * size + j), size - j
-            if j < pivots:
-                front[source] = 1 / front[source]
-                for k in range(_index(length)):
-                    values[_index(kept) + k] = front[source + k]
-                kept += length
-            else:
-                for k in range(_index(length)):
-                    updates[_index(top) + k] = front[source + k]
-                top += length
+        _pack(front, size, pivots, values[offsets[s] :], updates[top:])
+        top += below * (below + 1) // 2
     return True
+
+
+@cached_njit
+def _start_front(
+    front: np.ndarray,
+    size: int,
+    matrix: tuple[np.ndarray, ...],
+    begin: int,
+    end: int,
+    place: np.ndarray,
+) -> None:
+    starts, ends, columns, blocks = matrix
+    for j in range(size):
+        for k in range(_index(j * size + j), _index(j * size + size)):
+            front[k] = 0.0
+    for node in range(begin, end):
+        for entry in range(starts[node], ends[node]):
+            corner = place[node] * size + place[columns[entry]]
+            for j in range(blocks.shape[1]):
+                for i in range(blocks.shape[1]):
+                    front[corner + j * size + i] = blocks[entry, j, i]
+
+
+@cached_njit
+def _add_update(front: np.ndarray, size: int, update: np.ndarray, spread: np.ndarray) -> None:
+    source = _index(0)
+    for j in range(len(spread)):
+        column = spread[j] * size
+        for k in range(_index(j), _index(len(spread))):
+            front[_index(column + spread[k])] += update[source]
+            source += _index(1)
+
+
+@cached_njit
+def _pack(front: np.ndarray, size: int, pivots: int, kept: np.ndarray, update: np.ndarray) -> None:
+    """The lower triangle, column by column: the first `pivots` of them to `kept`."""
+    target = _index(0)
+    for j in range(size):
+        source, length = _index(j * size + j), _index(size - j)
+        target = _index(0) if j == pivots else target
+        if j < pivots:
+            front[source] = 1 / front[source]
+            for k in range(length):
+                kept[target + k] = front[source + k]
+        else:
+            for k in range(length):
+                update[target + k] = front[source + k]
+        target += length
 
 
 @_vectorised
