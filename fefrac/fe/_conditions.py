@@ -86,8 +86,9 @@ class Conditions:
         """The free unknown of each node and axis, or −1 where it is held."""
         unknown = np.arange(self.held.size).reshape(self.held.shape)
         unknown[self.tied, 1] = unknown[self.tied[:1], 1]
-        unknown[~self.held] = np.unique(unknown[~self.held], return_inverse=True)[1]
-        return np.where(self.held, -1, unknown)
+        used = np.zeros(self.held.size, bool)
+        used[unknown[~self.held]] = True
+        return np.where(self.held, -1, used.cumsum()[unknown] - 1)
 
     @cached_property
     def means(self) -> sparse.csr_array:
@@ -101,19 +102,16 @@ class Conditions:
     @cached_property
     def basis(self) -> sparse.csr_array:
         """The matrix T in u = T z, whose columns are the free unknowns z."""
-        free, columns = np.flatnonzero(~self.held), self.numbers[~self.held]
+        starts, columns = np.append(0, (~self.held).cumsum()), self.numbers[~self.held]
         shape = (self.held.size, columns.max() + 1)
-        basis = sparse.csr_array((np.ones(len(free)), (free, columns)), shape=shape)
+        basis = sparse.csr_array((np.ones(len(columns)), columns, starts), shape=shape)
         if not len(self.straight):
             return basis
         return sparse.kron(self.means, sparse.eye_array(self.held.shape[1]), format="csr") @ basis
 
-    def reduced(self, matrix: sparse.csr_array) -> sparse.csr_array:
-        """Tᵀ K T; by picking rows and columns, which is quicker, where no unknowns are joined."""
-        if len(self.tied) or len(self.straight):
-            return self.basis.T.tocsr() @ matrix @ self.basis
-        free = np.flatnonzero(~self.held)
-        return matrix[free][:, free]
+    def straightened(self, values: np.ndarray) -> np.ndarray:
+        """Nodal values, with the `straight` nodes at the mean of their edges' ends."""
+        return self.means @ values if len(self.straight) else values
 
     def reaction(self, inner: np.ndarray, multiple: float = 1.0) -> float | None:
         """The size of the force in MN on the `driven` unknowns, from the elements' nodal forces."""

@@ -129,7 +129,7 @@ class Solution:
         local = self.elastic.at(None if T is None else cells.value(T))
         loads, stiffness = self._loading(mesh), system.assembled(cells, local)
         old = self.displacement
-        new = old + before.means @ (loads.imposed - before.imposed)
+        new = old + before.straightened(loads.imposed - before.imposed)
         stored = local.energy(cells.gradient(new)) * cells.volumes - self._cell_energies
         more_dead = loads.dead - before.dead
         work = before.dead * (new - old) + more_dead * new
@@ -167,7 +167,7 @@ def solve(
         kind = SolidSystem
     cells, loads = Cells.of(mesh), loading(mesh)
     local = elastic.at(None if temperature is None else cells.value(temperature))
-    system, imposed = kind(mesh, cells, local, loads), loads.means @ loads.imposed
+    system, imposed = kind(mesh, cells, local, loads), loads.straightened(loads.imposed)
     other = loads.other + _heat_forces(mesh, cells, local)
     if imposed.any():
         other -= (system.stiffness @ imposed.ravel()).reshape(imposed.shape)

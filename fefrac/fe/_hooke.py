@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from fefrac._curves import evaluate
 from fefrac.fe._quadrature import Cells
-from fefrac.fe.solvers._assembly import Pattern, assembled, plane_unknowns, weighted_products
+from fefrac.fe.solvers._assembly import weighted_products
 from fefrac.materials._constitutive import Behaviour, unit_tensor
 
 
@@ -65,41 +64,41 @@ class Elastic:
         return self.crack_modulus if self.state == "plane-strain" else self.modulus
 
     def stress(self, gradient: np.ndarray) -> np.ndarray:
-        mean = self.lam * np.trace(gradient, axis1=-2, axis2=-1) - self.thermal_stress
-        shear = np.asarray(self.mu)[..., None, None] * (gradient + gradient.swapaxes(-1, -2))
-        return mean[..., None, None] * np.eye(gradient.shape[-1]) + shear
+        mean = self.lam * np.einsum("...ii", gradient) - self.thermal_stress
+        stress = np.asarray(self.mu)[..., None, None] * (gradient + gradient.swapaxes(-1, -2))
+        for axis in range(gradient.shape[-1]):
+            stress[..., axis, axis] += mean
+        return stress
 
     def energy(self, gradient: np.ndarray) -> np.ndarray:
         """W = ½ σ : (ε − εₜ I), counting the stress across a plane-strain model."""
-        dilatation = np.trace(gradient, axis1=-2, axis2=-1)
-        squares = ((gradient + gradient.swapaxes(-1, -2)) ** 2).sum(axis=(-2, -1)) / 4
+        dilatation, doubled = np.einsum("...ii", gradient), gradient + gradient.swapaxes(-1, -2)
+        squares = np.einsum("...ij,...ij", doubled, doubled) / 4
         heat = self.thermal_stress * (self._free_axes * self.thermal / 2 - dilatation)
         return self.lam * dilatation**2 / 2 + self.mu * squares + heat
 
 
-def stiffness(cells: Cells, elastic: Elastic, pattern: Pattern) -> sparse.csr_array:
-    """K[ai, bj] = ∫ λ Nₐ,ᵢ N_b,ⱼ + μ Nₐ,ⱼ N_b,ᵢ + μ δᵢⱼ ∇Nₐ·∇N_b dV.
+def cell_stiffness(cells: Cells, elastic: Elastic) -> np.ndarray:
+    """K[ai, bj] = ∫ λ Nₐ,ᵢ N_b,ⱼ + μ Nₐ,ⱼ N_b,ᵢ + μ δᵢⱼ ∇Nₐ·∇N_b dV of each cell, in MN/m.
 
     The kernel for the form `elasticity`, which is many times slower to assemble.
-    The integrals ∫ Nₐ,ᵢ N_b,ⱼ are summed over cells first, so the law acts once per pair of nodes.
-    The `pattern` is that of the cells' nodes.
     """
-    node_count = pattern.size
     if cells.hoop is not None:
         lam, mu = (np.asarray(each)[..., None, None] for each in (elastic.lam, elastic.mu))
         D = lam * np.outer(unit_tensor(4), unit_tensor(4)) + 2 * mu * np.eye(4)
-        entries = weighted_products(cells.strain_operator(), D, cells.volumes)
-        return assembled(plane_unknowns(cells.nodes), entries, 2 * node_count)
-    count, points, nodes, axes = cells.gradients.shape
+        return weighted_products(cells.strain_operator(), D, cells.volumes)
+    count, points, nodes, _ = cells.gradients.shape
     flat = cells.gradients.reshape(count, points, -1)
 
     def integrals(weight: Any) -> np.ndarray:
         products = (flat * (weight * cells.volumes)[..., None]).swapaxes(1, 2) @ flat
-        products = products.reshape(count, nodes, axes, nodes, axes).swapaxes(2, 3)
-        return pattern.summed_rows(products.reshape(-1, axes**2)).reshape(-1, axes, axes)
+        return products.reshape(count, nodes, 2, nodes, 2)
 
     shear, ratio = integrals(elastic.mu), elastic.lam / elastic.mu
-    blocks = shear * np.mean(ratio) if np.ptp(ratio) < 1e-12 else integrals(elastic.lam)
-    blocks += shear.swapaxes(1, 2) + np.einsum("pii->p", shear)[:, None, None] * np.eye(axes)
-    shape = (node_count * axes,) * 2
-    return sparse.bsr_array((blocks, pattern.columns, pattern.starts), shape=shape).tocsr()
+    K = shear * np.mean(ratio) if np.ptp(ratio) < 1e-12 else integrals(elastic.lam)
+    xx, yy = shear[:, :, 0, :, 0], shear[:, :, 1, :, 1]
+    K[:, :, 0, :, 0] += 2 * xx + yy
+    K[:, :, 1, :, 1] += 2 * yy + xx
+    K[:, :, 0, :, 1] += shear[:, :, 1, :, 0]
+    K[:, :, 1, :, 0] += shear[:, :, 0, :, 1]
+    return K.reshape(count, 2 * nodes, 2 * nodes)

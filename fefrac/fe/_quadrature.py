@@ -44,7 +44,7 @@ def _linear_basis(nodes: int) -> tuple[np.ndarray, np.ndarray]:
 def _jacobians(points: np.ndarray, cells: np.ndarray) -> np.ndarray:
     """∂x/∂ξ as (cell, point, x, ξ). Each cell is first moved to the origin, to keep its digits."""
     local = points[cells] - points[cells[:, :1]]
-    return np.einsum("cnx,qnr->cqxr", local, _reference(cells.shape[1])[2], optimize=True)
+    return np.tensordot(local, _reference(cells.shape[1])[2], (1, 1)).swapaxes(1, 2)
 
 
 def _adjugate(matrices: np.ndarray) -> np.ndarray:
@@ -58,7 +58,7 @@ def mapped(points: np.ndarray, cells: np.ndarray) -> tuple[np.ndarray, np.ndarra
     """The area or volume that each quadrature point stands for, and ∂ξ/∂x there."""
     jacobians = _jacobians(points, cells)
     adjugates = _adjugate(jacobians)
-    determinants = (adjugates[..., 0, :] * jacobians[..., 0]).sum(axis=-1)
+    determinants = np.einsum("cqx,cqx->cq", adjugates[..., 0, :], jacobians[..., 0])
     if not (determinants > 0).all():
         where = points[cells[determinants.min(axis=1).argmin()]].mean(axis=0)
         raise AnalysisError(f"the mesh has an inverted element near {where * 1e3} mm")
@@ -136,7 +136,11 @@ class Cells:
         The kernel for the forms `internal_force`, `thermal_load` and `domain_J`.
         """
         weighted, axes = tensor * self.volumes[..., None, None], self.gradients.shape[-1]
-        forces = (self.gradients @ weighted[..., :axes, :axes].swapaxes(2, 3)).sum(axis=1)
+        count, _, nodes, _ = self.gradients.shape
+        slopes = self.gradients.swapaxes(1, 2).reshape(count, nodes, self.volumes.shape[1] * axes)
+        forces = slopes @ weighted[..., :axes, :axes].swapaxes(2, 3).reshape(
+            count, slopes.shape[2], axes
+        )
         if self.hoop is not None:
             forces[..., 0] += np.einsum("cqn,cq->cn", self.hoop, weighted[..., 2, 2])
         return scatter(self.nodes, forces, node_count)

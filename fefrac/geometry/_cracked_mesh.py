@@ -191,9 +191,10 @@ def signed_sizes(points: np.ndarray, cells: np.ndarray, at: np.ndarray | None = 
     if cells.shape[1] > corners:
         edges = (weights[EDGES[corners]] * at[EDGES[corners][:, ::-1], None]).sum(axis=1)
         weights = np.vstack([(4 * at - 1) * weights, 4 * edges])
-    return np.linalg.det(
-        (weights[:, 1:] - weights[:, :1]).T @ (points[cells] - points[cells[:, :1]])
-    )
+    J = np.tensordot(weights[:, 1:] - weights[:, :1], points[cells] - points[cells[:, :1]], (0, 1))
+    if corners == 3:
+        return J[0, :, 0] * J[1, :, 1] - J[0, :, 1] * J[1, :, 0]
+    return np.einsum("cx,cx->c", J[0], np.cross(J[1], J[2]))
 
 
 def least_sizes(points: np.ndarray, cells: np.ndarray) -> np.ndarray:

@@ -26,7 +26,7 @@ class Line:
         return math.dist(self.start, self.end)
 
     def at(self, fraction: np.ndarray) -> np.ndarray:
-        return self.start + np.outer(fraction, np.subtract(self.end, self.start))
+        return self.start + np.reshape(fraction, (-1, 1)) * np.subtract(self.end, self.start)
 
     def tangent(self, fraction: float) -> np.ndarray:
         return np.subtract(self.end, self.start) / self.length

@@ -11,10 +11,11 @@ from fefrac.fe._bases import cell_basis, facet_basis
 from fefrac.fe._conditions import conditions
 from fefrac.fe._elasticity import solve
 from fefrac.fe._heat import _Region
-from fefrac.fe._hooke import Elastic, stiffness
+from fefrac.fe._hooke import Elastic, cell_stiffness
+from fefrac.fe._plane_system import CellMatrices
 from fefrac.fe._quadrature import Cells, Faces
 from fefrac.fe._solid_system import solid_stiffness
-from fefrac.fe.solvers._assembly import Pattern
+from fefrac.fe.solvers._assembly import plane_unknowns
 from fefrac.fe.solvers._blocks import Blocks
 from fefrac.loading import Load
 
@@ -40,7 +41,9 @@ def compare(body, level):
         "elasticity": (
             (lambda: solid_stiffness(cells, law, Blocks.on_cells(mesh.cells, count)))
             if mesh.dimension == 3
-            else lambda: stiffness(cells, law, Pattern(mesh.cells, count)),
+            else lambda: CellMatrices(
+                plane_unknowns(mesh.cells), cell_stiffness(cells, law)
+            ).summed(np.arange(2 * count)),
             lambda: forms.elasticity.assemble(basis, lam=law.lam, mu=law.mu, **w),
         ),
         "thermal_load": (

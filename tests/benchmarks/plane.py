@@ -3,22 +3,28 @@
 import tempfile
 from pathlib import Path
 
-from timing import alone, best, calculix, python, row
+from timing import alone, best, plain_scikit_fem, python, row
 
 import fefrac
+from fefrac.fracture._refinement import refined
+from fefrac.study._running import checked
 
 STUDY = Path(__file__).parents[2] / "studies" / "sent.toml"
 
 
 def main():
     study = fefrac.load_study(STUDY).model_copy(update={"growth": None})
-    sizes = study.fracture.sizes
+    problem, sizes = checked(study).problem, study.fracture.sizes
+    last = [refined(problem, a, 1e-3).driving.solution for a in sizes]
+    peer = best(lambda: [plain_scikit_fem(each) for each in last], 7) / len(sizes)
     row(
-        "2D K to 0.1%, per size: all meshes, all three methods",
-        best(lambda: fefrac.run(study, cache=False)) / len(sizes),
-        "CalculiX, one solve of the last mesh",
-        calculix(study, 3, threads=1) / len(sizes),
+        "2D K to 0.1% with its error estimate, per size",
+        best(lambda: [refined(problem, a, 1e-3) for a in sizes], 7) / len(sizes),
+        "plain scikit-fem, one solve of the last mesh",
+        peer,
     )
+    whole = best(lambda: fefrac.run(study, cache=False), 7) / len(sizes)
+    row("the same with all three methods, T and the fields", whole, "the same", peer)
     with tempfile.TemporaryDirectory() as folder:
         whole = best(lambda: python("-m", "fefrac", "run", STUDY, "--no-cache", "-o", folder))
     alone("`fefrac run studies/sent.toml`, no cache, with report", whole)

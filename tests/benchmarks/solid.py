@@ -1,5 +1,7 @@
 """A 3D K, and one solve, beside CalculiX on the same mesh."""
 
+from functools import partial
+
 from timing import best, calculix, python, row
 
 import fefrac
@@ -19,17 +21,19 @@ def main():
     exec(STUDY, names := {})
     study = names["study"]
     problem = checked(study).problem
-    solution = problem.solved(0.005, 2)
-    ours = best(lambda: problem.solved(0.005, 2))
-    peer, job = calculix(study, 2, threads=2), "3D mesh, assembly and solve"
-    row(f"{job}, {solution.dofs:,} unknowns", ours, "CalculiX on 2 threads", peer)
+    peers = {}
+    for level in (2, 3):
+        job = f"3D mesh, assembly and solve, {problem.solved(0.005, level).dofs:,} unknowns"
+        peers[level] = calculix(study, level, threads=2)
+        ours = best(partial(problem.solved, 0.005, level))
+        row(job, ours, "CalculiX on 2 threads", peers[level])
     peak = int(python("-c", STUDY + PEAK)) / 2**20
     whole = best(lambda: fefrac.run(study, cache=False), 2)
     row(
         f"Surface crack K to 1%, all methods ({peak:.2f} GB)",
         whole,
         "CalculiX, one solve of the last mesh",
-        peer,
+        peers[2],
     )
 
 

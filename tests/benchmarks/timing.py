@@ -1,4 +1,4 @@
-"""Shared by the benchmarks: timers, rows, and CalculiX as a peer."""
+"""Shared by the benchmarks: timers, rows, and scikit-fem and CalculiX as peers."""
 
 import math
 import os
@@ -7,6 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
+
+import numpy as np
+import skfem
+from skfem.models.elasticity import linear_elasticity
 
 import fefrac
 
@@ -35,6 +39,14 @@ def alone(name, ours):
     print(f"| {name} | {ours:.3g} s | none | | |", flush=True)
 
 
+def plain_scikit_fem(solution):
+    """One solve of the same plane mesh with scikit-fem's own form and solver."""
+    mesh, elastic, loads = solution.mesh.to_skfem(), solution.elastic, solution.conditions
+    basis = skfem.Basis(mesh, skfem.ElementVector(mesh.elem()), intorder=4)
+    matrix = linear_elasticity(elastic.lam, elastic.mu).assemble(basis)
+    return skfem.solve(*skfem.condense(matrix, loads.axial.ravel(), D=np.flatnonzero(loads.held)))
+
+
 def calculix(study, level, threads):
     """The time of CalculiX on the study's meshes at one level; NaN if it is not installed."""
     if not shutil.which("ccx"):
@@ -47,4 +59,7 @@ def calculix(study, level, threads):
         ]
         environment = os.environ | {"OMP_NUM_THREADS": str(threads)}
         options = {"cwd": folder, "env": environment, "stdout": subprocess.DEVNULL, "check": True}
-        return best(lambda: [subprocess.run(["ccx", deck], **options) for deck in decks], 2)
+        return best(
+            lambda: [subprocess.run(["ccx", deck], **options) for deck in decks],
+            2 if level < 3 else 1,
+        )

@@ -15,11 +15,12 @@ from fefrac.fe._bases import cell_basis, facet_basis
 from fefrac.fe._conditions import conditions
 from fefrac.fe._elasticity import _thermal_forces
 from fefrac.fe._heat import _Region
-from fefrac.fe._hooke import Elastic, stiffness
+from fefrac.fe._hooke import Elastic, cell_stiffness
+from fefrac.fe._plane_system import CellMatrices
 from fefrac.fe._quadrature import Cells, Faces
 from fefrac.fe._solid_system import solid_stiffness
 from fefrac.fe._stepping import Instant, PlaneModel
-from fefrac.fe.solvers._assembly import Pattern
+from fefrac.fe.solvers._assembly import plane_unknowns
 from fefrac.fe.solvers._blocks import Blocks
 from fefrac.fracture.integrals._methods import configurational_forces, plateau
 from fefrac.geometry._cracked_mesh import DOMAINS
@@ -69,7 +70,9 @@ def test_stiffness(case):
         pattern = Blocks.on_cells(case.mesh.cells, case.count)
         same(solid_stiffness(case.cells, case.law, pattern).whole(), theirs)
     else:
-        same(stiffness(case.cells, case.law, Pattern(case.mesh.cells, case.count)), theirs)
+        ours = CellMatrices(plane_unknowns(case.mesh.cells), cell_stiffness(case.cells, case.law))
+        same(ours.summed(np.arange(2 * case.count)), theirs)
+        same(ours @ case.u.ravel(), theirs @ case.u.ravel())
 
 
 def test_the_elastic_form_is_scikit_fem_s_own():

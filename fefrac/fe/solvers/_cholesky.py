@@ -40,11 +40,14 @@ class Factor(NamedTuple):
 
 
 class _Lapack(NamedTuple):
-    """What Fortran takes by address. A 64-bit size reads alike as 32 bits, being little-endian."""
+    """Routines, and what they take by address. A little-endian size reads as 32 or 64 bits."""
 
     letters: np.ndarray
     signs: np.ndarray
     sizes: np.ndarray
+    potrf: Callable[..., None]
+    trsm: Callable[..., None]
+    syrk: Callable[..., None]
 
 
 @cache
@@ -71,16 +74,20 @@ def cholesky(matrix: Blocks, supernodes: Supernodes, ends: np.ndarray | None = N
     )
     ends = matrix.starts[1:] if ends is None else ends
     integers = tuple(np.zeros(size, np.int64) for size in (len(matrix), len(pivots), largest))
-    lapack = _Lapack(np.frombuffer(b"LRTN", np.uint8), np.array([1.0, -1.0]), np.zeros(4, np.int64))
+    lapack = _Lapack(
+        np.frombuffer(b"LRTN", np.uint8),
+        np.array([1.0, -1.0]),
+        np.zeros(4, np.int64),
+        _routine("lapack", "dpotrf", 5),
+        _routine("blas", "dtrsm", 11),
+        _routine("blas", "dsyrk", 10),
+    )
     positive = _eliminate(
         factor,
         supernodes.parents,
         (matrix.starts, ends, matrix.columns, matrix.values),
         (np.empty(largest**2), np.empty(supernodes.most_waiting(width)), *integers),
         lapack,
-        _routine("lapack", "dpotrf", 5),
-        _routine("blas", "dtrsm", 11),
-        _routine("blas", "dsyrk", 10),
     )
     if not positive:
         raise AnalysisError(SINGULAR)
@@ -94,16 +101,10 @@ def _eliminate(
     matrix: tuple[np.ndarray, ...],
     room: tuple[np.ndarray, ...],
     lapack: _Lapack,
-    potrf: Callable[..., None],
-    trsm: Callable[..., None],
-    syrk: Callable[..., None],
 ) -> bool:
     """Fill the factor's values; whether every pivot was positive. A front is kept by columns."""
     width, first, row_starts, rows, offsets, values = factor
     front, updates, place, waiting, spread = room
-    lower, one, at = lapack.letters.ctypes.data, lapack.signs.ctypes.data, lapack.sizes.ctypes.data
-    right, transposed, plain, minus_one = lower + 1, lower + 2, lower + 3, one + 8
-    n, m, lead, failure = at, at + 8, at + 16, at + 24
     waiting_count = top = np.int64(0)
     for s in range(len(parents)):
         pivots, below = (
@@ -128,20 +129,12 @@ def _eliminate(
             top -= height * (height + 1) // 2
             _add_update(front, size, updates[top:], spread[:height])
 
-        # 3. F₁₁ = L₁₁ L₁₁ᵀ, L₂₁ = F₂₁ L₁₁⁻ᵀ, and the update F₂₂ − L₂₁ L₂₁ᵀ.
-        lapack.sizes[0], lapack.sizes[1], lapack.sizes[2] = pivots, below, size
-        F11 = front.ctypes.data
-        F21, F22 = F11 + _index(8 * pivots), F11 + _index(8 * pivots * (size + 1))
-        potrf(lower, n, F11, lead, failure)
-        if lapack.sizes[3]:
+        # 3. Eliminate, keep L, and leave the update waiting.
+        if not _factor_front(front, pivots, below, lapack):
             return False
         if below:
-            trsm(right, lower, transposed, plain, m, n, one, F11, lead, F21, lead)
-            syrk(lower, plain, m, n, minus_one, F21, lead, one, F22, lead)
             waiting[waiting_count] = s
             waiting_count += 1
-
-        # 4. Keep L, and leave the update waiting.
         _pack(front, size, pivots, values[offsets[s] :], updates[top:])
         top += below * (below + 1) // 2
     return True
@@ -176,6 +169,22 @@ def _add_update(front: np.ndarray, size: int, update: np.ndarray, spread: np.nda
         for k in range(_index(j), _index(len(spread))):
             front[_index(column + spread[k])] += update[source]
             source += _index(1)
+
+
+@cached_njit
+def _factor_front(front: np.ndarray, pivots: int, below: int, lapack: _Lapack) -> bool:
+    """F₁₁ = L₁₁ L₁₁ᵀ, L₂₁ = F₂₁ L₁₁⁻ᵀ, and the update F₂₂ − L₂₁ L₂₁ᵀ, all in place."""
+    lower, one, at = lapack.letters.ctypes.data, lapack.signs.ctypes.data, lapack.sizes.ctypes.data
+    right, transposed, plain, minus_one = lower + 1, lower + 2, lower + 3, one + 8
+    n, m, lead, failure = at, at + 8, at + 16, at + 24
+    lapack.sizes[0], lapack.sizes[1], lapack.sizes[2] = pivots, below, pivots + below
+    F11 = front.ctypes.data
+    F21, F22 = F11 + _index(8 * pivots), F11 + _index(8 * pivots * (pivots + below + 1))
+    lapack.potrf(lower, n, F11, lead, failure)
+    if below and not lapack.sizes[3]:
+        lapack.trsm(right, lower, transposed, plain, m, n, one, F11, lead, F21, lead)
+        lapack.syrk(lower, plain, m, n, minus_one, F21, lead, one, F22, lead)
+    return lapack.sizes[3] == 0
 
 
 @cached_njit

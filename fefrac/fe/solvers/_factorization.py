@@ -15,8 +15,9 @@ SINGULAR = "the stiffness matrix is singular: a part of the body is free to move
 
 def factorize(matrix: sparse.csr_array) -> Solve:
     """Factor once; the result solves for any right-hand side."""
-    options = {"SymmetricMode": True}
+    narrow = {"relax": 2, "panel_size": 4}  # a plane mesh's supernodes are small
     try:
-        return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+        options = {"SymmetricMode": True}
+        return splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0, options=options, **narrow).solve
     except RuntimeError:
         raise AnalysisError(SINGULAR) from None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, KDTree
 
@@ -34,7 +34,9 @@ def links(chain: np.ndarray) -> np.ndarray:
 
 def components(pairs: np.ndarray, count: int) -> np.ndarray:
     """The group of each of `count` items, when each of `pairs` is joined."""
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
+    order = pairs[:, 0].argsort()
+    starts = pairs[order, 0].searchsorted(np.arange(count + 1))
+    graph = csr_array((np.ones(len(pairs)), pairs[order, 1], starts), shape=(count, count))
     return connected_components(graph, directed=False)[1]
 
 
@@ -53,9 +55,11 @@ def _spacings(curves: list[Curve], size: SizeField) -> list[np.ndarray]:
         points = [curves[index].at(each) for index, each in middles.items()]
         counts = np.cumsum([len(each) for each in points])
         _check_count(counts[-1])
-        for index, sizes in zip(middles, np.split(size(np.vstack(points)), counts), strict=False):
+        sizes = size(np.concatenate(points))
+        for index, end in zip(middles, counts, strict=True):
             fractions = trials.pop(index)
-            pieces = curves[index].length * np.diff(fractions) / sizes
+            lengths = curves[index].length * (fractions[1:] - fractions[:-1])
+            pieces = lengths / sizes[end - len(lengths) : end]
             if pieces.max() >= 0.47:
                 trials[index] = np.sort(np.concatenate([fractions, middles[index][pieces >= 0.47]]))
                 continue
@@ -71,18 +75,21 @@ def _interior_points(
     """The centres of quadtree cells of the local size, inside `region` and clear of `lines`."""
     low, high = np.reshape(region.bounds, (2, 2))
     side = 1.0137 * float(np.max(high - low))
-    centres, leaves = (low + side / 2)[None], []
+    centres, leaves, sizes = (low + side / 2)[None], [], []
     quarters = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
     while len(centres):
-        small = side < 1.3 * size(centres)
+        wanted = size(centres)
+        small = side < 1.3 * wanted
         leaves.append(centres[small])
+        sizes.append(wanted[small])
         centres = (centres[~small, None] + side * quarters).reshape(-1, 2)
         side /= 2
         centres = centres[shapely.dwithin(region, shapely.points(centres), 0.71 * side)]
         _check_count(len(centres))
     points = np.concatenate(leaves)
     # A fixed jitter breaks the lattice's ties, so that rounding cannot change the triangles.
-    points += 0.02 * size(points)[:, None] * np.random.default_rng(0).uniform(-1, 1, points.shape)
+    jitter = np.random.default_rng(0).uniform(-1, 1, points.shape)
+    points += 0.02 * np.concatenate(sizes)[:, None] * jitter
     points = points[shapely.contains_xy(region, *points.T)]
     return points[~shapely.dwithin(lines, shapely.points(points), 0.55 * size(points))]
 
@@ -111,7 +118,8 @@ def _delaunay(points: np.ndarray, region: shapely.Polygon, tips: list[Tip]) -> n
     triangles = Delaunay(np.vstack([inverted, [0, 0]])).simplices  # (0, 0) is the far field
     triangles = triangles[(triangles < len(points)).all(axis=1)]
     sides = points[triangles[:, 1:]] - points[triangles[:, :1]]
-    triangles = triangles[np.abs(np.linalg.det(sides)) > 1e-7 * (sides**2).sum(axis=(1, 2))]
+    areas = sides[:, 0, 0] * sides[:, 1, 1] - sides[:, 0, 1] * sides[:, 1, 0]
+    triangles = triangles[np.abs(areas) > 1e-7 * np.einsum("tsx,tsx->t", sides, sides)]
     return triangles[shapely.contains_xy(region, *points[triangles].mean(axis=1).T)]
 
 
@@ -150,10 +158,8 @@ def fill(
     `fixed` curves get so many even pieces. Any other piece that Delaunay does not keep is halved.
     """
     curves = [*(curve for loop in loops for curve in loop), *inner]
-    fractions = [
-        np.linspace(0, 1, fixed[curve] + 1) if curve in fixed else spacing
-        for curve, spacing in zip(curves, _spacings(curves, size), strict=True)
-    ]
+    spacings = iter(_spacings([curve for curve in curves if curve not in fixed], size))
+    fractions = [np.linspace(0, 1, fixed[c] + 1) if c in fixed else next(spacings) for c in curves]
     for _ in range(12):
         outline, chains = _joined(curves, fractions)
         remaining = iter(chains)

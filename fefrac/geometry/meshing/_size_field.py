@@ -33,9 +33,11 @@ class _Curves:
         """(point, curve) for the curves numbered `which`."""
         start, end = self.ends[which].swapaxes(0, 1)
         (x, y), (run, rise) = points.T[:, :, None] - start.T[:, None], (end - start).T
-        share = ((x * run + y * rise) / (run**2 + rise**2).clip(min=1e-300)).clip(0, 1)
-        found = np.hypot(x - share * run, y - share * rise)
-        if (arc := self._is_arc[which]).any():
+        arc, found = self._is_arc[which], np.empty(x.shape)
+        if not arc.all():
+            share = ((x * run + y * rise) / (run**2 + rise**2).clip(min=1e-300)).clip(0, 1)
+            found = np.hypot(x - share * run, y - share * rise)
+        if arc.any():
             *centre, radius, middle, sweep = self._arcs[which[arc]].T
             across, up = points.T[:, :, None] - np.array(centre)[:, None]
             beside = np.abs((np.arctan2(up, across) - middle + math.pi) % math.tau - math.pi)
@@ -101,10 +103,14 @@ def _round_arcs(arcs: list[Arc]) -> SizeField:
 
 def _round_foci(foci: list[tuple[Point, float]]) -> SizeField:
     """The distance to a focus, but no less than that focus's own least size."""
-    tree, least = KDTree([point for point, _ in foci]), np.array([size for _, size in foci])
+    places, least = (np.array(each) for each in zip(*foci, strict=True))
+    tree = KDTree(places) if len(foci) > _FEW else None
 
     def scale(points: np.ndarray) -> np.ndarray:
-        distances, nearest = tree.query(points, [*range(1, min(len(foci), _FEW) + 1)])
+        if tree is None:
+            x, y = points.T[:, None] - places.T[..., None]
+            return np.maximum(np.sqrt(x * x + y * y), least[:, None]).min(axis=0)
+        distances, nearest = tree.query(points, _FEW)
         return np.maximum(distances, least[nearest]).min(axis=1)
 
     return scale
@@ -125,8 +131,9 @@ def size_field(section: Section, tips: list[tuple[Point, float]], sectors: int) 
     fields += [_round_foci(foci)] if foci else []
 
     def size(points: np.ndarray) -> np.ndarray:
-        scales = [np.full(len(points), section.element_scale)]
-        scales += [field(points) for field in fields if len(points)]
-        return math.pi / sectors * np.min(scales, axis=0)
+        scales = np.full(len(points), section.element_scale)
+        for field in fields if len(points) else ():
+            scales = np.minimum(scales, field(points))
+        return math.pi / sectors * scales
 
     return size
