@@ -3,27 +3,20 @@
 Threads are started for each call and none outlives it, so a process may fork between calls.
 """
 
+import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from typing import Any
 
 _WORTH_A_THREAD = 10_000  # items of about 0.2 µs
 
 
-@cache
-def _linear_algebra() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController().select(user_api="blas")
-
-
 def allowed_threads() -> int:
-    """As many as BLAS may use at this moment, and no more than $NUMBA_NUM_THREADS."""
+    """The cores, within $NUMBA_NUM_THREADS and $OMP_NUM_THREADS, which are 1 in a worker."""
     from numba import config
 
-    limits = [library["num_threads"] for library in _linear_algebra().info()]
-    return int(min([config.NUMBA_NUM_THREADS, *filter(None, limits)]))  # type: ignore[attr-defined]
+    stated = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    cores = int(config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
+    return min(cores, int(stated) or cores) if stated.isdecimal() else cores
 
 
 def in_chunks(loop: Callable[[int, int], int], count: int) -> int:

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from threadpoolctl import threadpool_limits
 
 from fefrac.materials import _threads
 from fefrac.materials._constitutive import (
@@ -166,11 +165,11 @@ def test_the_update_is_pure_and_the_same_on_any_number_of_threads(respond, monke
         respond(strain, law, state)
 
 
-def test_the_update_keeps_to_the_limit_on_blas():
-    if not _threads._linear_algebra().info():
-        pytest.skip("this BLAS has no limit to read")
-    with threadpool_limits(1):
-        assert _threads.allowed_threads() == 1
+@pytest.mark.parametrize(("stated", "threads"), [("1", 1), ("3,2", 3), ("64", 8), ("", 8)])
+def test_the_update_keeps_to_the_stated_threads(stated, threads, monkeypatch):
+    monkeypatch.setattr("numba.config.NUMBA_NUM_THREADS", 8)
+    monkeypatch.setenv("OMP_NUM_THREADS", stated)
+    assert _threads.allowed_threads() == threads
 
 
 def test_mean_expansion_has_its_own_reference():

@@ -21,19 +21,8 @@ class Pattern:
     def summed(self, entries: np.ndarray) -> np.ndarray:
         return np.bincount(self._slots, entries.ravel())[: len(self.rows)]
 
-    def summed_rows(self, entries: np.ndarray) -> np.ndarray:
-        """The same for entries that are each a row of values."""
-        ones, columns = np.ones(len(entries)), np.arange(len(entries) + 1)
-        summing = sparse.csc_array((ones, self._slots, columns), (len(self.rows) + 1, len(entries)))
-        return (summing @ entries)[:-1]
-
     def matrix(self, values: np.ndarray) -> sparse.csr_array:
         return sparse.csr_array((values, self.columns, self.starts), shape=(self.size, self.size))
-
-
-def assembled(unknowns: np.ndarray, entries: np.ndarray, size: int) -> sparse.csr_array:
-    pattern = Pattern(unknowns, size)
-    return pattern.matrix(pattern.summed(entries))
 
 
 def plane_unknowns(nodes: np.ndarray) -> np.ndarray:

@@ -28,4 +28,4 @@ def check_memory(unknowns: int) -> None:
 
     The need is a fit to measured peaks: the matrices grow as n, and the coarse factor as n^(4/3).
     """
-    check_bytes(unknowns, 3e3 * unknowns + 12 * unknowns ** (4 / 3))
+    check_bytes(unknowns, 2.4e3 * unknowns + 6 * unknowns ** (4 / 3))
