@@ -156,11 +156,14 @@ def _ratios(table: ReadTable, ratio: Value | None, K_max: Value | None) -> np.nd
 
 def _series_names(table: ReadTable, ratios: np.ndarray, stem: str) -> np.ndarray:
     """The test column, or the file's name, with whatever takes a few values within the table."""
-    names = table.found.get("test", np.full(len(ratios), stem, object))
+    alike = np.broadcast_to(np.array(stem, object), len(ratios))
+    names = table.found.get("test", alike)
     steps = {"R": ratios.round(2)} | {c.name: table.get(c.name) for c in TEST_VARIABLES}
     for key, values in steps.items() if "test" not in table.found else ():
         if values is not None and 1 < len(np.unique(values)) <= min(len(values) / 3, 12):
             names = names + np.array([f", {key} {value:.4g}" for value in values], object)
+    if names is alike:
+        return alike
     return np.array([name.removeprefix(f"{stem}, ") for name in names], object)
 
 

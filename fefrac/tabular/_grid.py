@@ -23,7 +23,7 @@ from fefrac.tabular._layout import (
 )
 from fefrac.tabular._reading import LARGEST_FILE
 from fefrac.tabular._rows import Rows
-from fefrac.tabular._source import blocks_of
+from fefrac.tabular._source import blocks_of, lines_of
 
 _HEAD = re.compile(r"(?:[A-Za-z]\s*=?\s*)?([+\-−]?\d+(?:[.,]\d+)?)")
 _NAME_AND_UNIT = re.compile(r"[^\s,;:(\[\"]+\s*(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\))")
@@ -72,11 +72,11 @@ def read_grid(path: Path, rows: Column, cells: Column) -> _Grid | None:
     """
     with in_file(path):
         blocks = blocks_of(path, LARGEST_FILE, lambda lines: bool(_heads(lines, rows, cells)))
-        lines = next(blocks, [])
-        if not (found := _heads(lines, rows, cells)):
+        head = next(blocks, "")
+        if not (found := _heads(lines_of(head, LONGEST_PREAMBLE), rows, cells)):
             return None
         index, delimiter, corner, heads = found
-        lines = list(chain(lines, *blocks))
+        lines = [line for block in chain([head], blocks) for line in lines_of(block)]
         named = [corner, *_NAME_AND_UNIT.findall(" ".join(lines[: index + 1])[:20_000])]
         row_units, cell_units = (
             tuple(filter(None, map(column.unit_in, named))) for column in (rows, cells)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +19,7 @@ from fefrac.tabular._layout import (
     notes_in,
 )
 from fefrac.tabular._rows import Rows
-from fefrac.tabular._source import blocks_of
+from fefrac.tabular._source import blocks_of, lines_of
 
 LARGEST_FILE = 512 * 2**20
 _LARGEST_STREAM = 8 * 2**30
@@ -122,7 +121,7 @@ def stream_table(
     """`read_table` in blocks of about a megabyte, so that memory does not grow with the file."""
     with in_file(path):
         blocks = blocks_of(path, largest, fitting(wanted, bare))
-        head = next(blocks, [])
+        head = lines_of(next(blocks, ""))
         if not any(line.strip() for line in head):
             raise InputError("is empty; add the table")
         layout = find_layout(head, wanted, bare)
@@ -133,10 +132,8 @@ def stream_table(
             if (at := [i for i, place in enumerate(layout.places) if place.column == column])
         }
         rows = Rows(replace(layout, places=tuple(map(_with_usable_units, layout.places))), titled)
-        first, empty = layout.start + 1, True
-        for block in chain([head[layout.start :]], blocks):
-            read, lines = rows.read(block, first)
-            first += len(block)
+        empty = True
+        for read, lines in rows.blocks(head, blocks):
             if read:
                 found = {
                     column.name: np.column_stack([read[i][0] for i in at])

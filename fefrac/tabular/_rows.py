@@ -1,7 +1,7 @@
 """The lines below a header, as columns of numbers."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -16,9 +16,16 @@ from fefrac.tabular._layout import (
     is_skipped,
 )
 from fefrac.tabular._numbers import decimal_mark, has_three_decimals, numbers, split_unit
+from fefrac.tabular._plain import plain_rows
+from fefrac.tabular._source import lines_of
 from fefrac.tabular._stamps import Clock, is_stamp, with_stamps_joined
 
+Read = tuple[list[tuple[np.ndarray, str]], np.ndarray]  # each place's values and kind; line numbers
+
+_SHORTEST_PLAIN = 2**16  # characters; less is read as soon line by line
+_ROWS_FOR_MARK = 200
 _FEWEST_TO_TELL = 4  # rows of three decimals
+_OF_NUMBERS = re.compile(r"[\WeE]*\d[\W\deE]*")
 _BANNER = re.compile(r"\s*([#*~]\s?)\1{2,}[#*~]?[\s,;]*")
 _CLOSING = re.compile(r"(?i)\W*(?:end|eof|end of (?:the )?[a-z ]{3,20})\W*")
 _SUMMARY = re.compile(r'(?i)\W*(totals?|sum|mean|average):?"?\s*(?:[,;\t|]| +[\d+-])')
@@ -36,6 +43,10 @@ class Rows:
         self.titles = {layout.start: tuple(filter(str.strip, layout.titles))}
         self._title_shapes = {self._shape(line) for line in layout.titles if titled} - {None}
         self._clocks: dict[Place, Clock] | None = None
+        # A repeat of the header must not pass for a row.
+        self._may_be_plain = not any(map(_OF_NUMBERS.fullmatch, layout.header_lines)) and all(
+            place.column.kind != "text" and place.position < layout.width for place in layout.places
+        )
 
     def _shape(self, line: str) -> tuple[str, int] | None:
         """The first word of a title, and how many cells it has. Spaces part only words."""
@@ -117,10 +128,12 @@ class Rows:
             return None
         if not regular or len(table) != len(rows) or not (np.abs(table) <= LARGEST_VALUE).all():
             return None
+        return self._converted(table.T[positions] if delimiter == " " else table.T)
+
+    def _converted(self, table: Iterable[np.ndarray]) -> list[tuple[np.ndarray, str]]:
+        """The numbers of each place in internal units, and their kind."""
         columns = []
-        for place, values in zip(
-            layout.places, table.T[positions] if delimiter == " " else table.T, strict=True
-        ):
+        for place, values in zip(self.layout.places, table, strict=True):
             with at_key(f'column "{place.column.name}"'):
                 kind, scale, zero = place.column.resolved(*place.units)
             columns.append((scale * (values - zero), kind))
@@ -180,8 +193,8 @@ class Rows:
         places = zip(self.layout.places, texts, strict=True)
         return [self._column(place, cells, lines) for place, cells in places]
 
-    def read(self, block: list[str], first: int) -> tuple[list[tuple[np.ndarray, str]], np.ndarray]:
-        """(values, kind) of each place, and the line numbers, for a block from line `first`."""
+    def read(self, block: list[str], first: int) -> Read:
+        """The rows among these lines, which start at line `first`."""
         kept = self._kept(block, first)
         rows, lines = [block[index] for index in kept], np.array(kept, int) + first
         if not rows:
@@ -191,6 +204,38 @@ class Rows:
                 raise InputError(
                     "sums up the rows above; remove it, or start it with #", f"line {line}"
                 )
-        if self.mark is None:
-            self._settle_mark(self._cells(rows[:200], lines[:200].tolist()), last_chance=False)
+        self._look_for_mark(rows, lines)
         return self._at_once(rows) or self._cell_by_cell(rows, lines.tolist()), lines
+
+    def _look_for_mark(self, rows: list[str], lines: np.ndarray) -> None:
+        if self.mark is None:
+            cells = self._cells(rows[:_ROWS_FOR_MARK], lines[:_ROWS_FOR_MARK].tolist())
+            self._settle_mark(cells, last_chance=False)
+
+    def _plain(self, block: str, first: int) -> Read | None:
+        """As `read`, for a block of nothing but plain numbers; None leaves it to that."""
+        layout = self.layout
+        mark = "," if layout.delimiter != "," and "," in block else "."
+        if len(block) < _SHORTEST_PLAIN or self._clocks or not self._may_be_plain:
+            return None
+        if (table := plain_rows(block, layout.delimiter, layout.width, mark)) is None:
+            return None
+        lines = np.arange(first, first + len(table))
+        if self.mark is None:
+            self._look_for_mark(lines_of(block, _ROWS_FOR_MARK), lines)
+        columns = [table[:, place.position] for place in layout.places]
+        if self._clocks or (mark != (self.mark or ".") and mark in block):
+            return None
+        if not all((np.abs(values) <= LARGEST_VALUE).all() for values in columns):
+            return None
+        return self._converted(columns), lines
+
+    def blocks(self, head: list[str], rest: Iterable[str]) -> Iterator[Read]:
+        """The rows of a file's first lines, its header among them, and of each later block."""
+        first, body = self.layout.start + 1, head[self.layout.start :]
+        yield self._plain("\n".join([*body, ""]), first) or self.read(body, first)
+        first += len(body)
+        for block in rest:
+            plain = self._plain(block, first)
+            yield plain or self.read(lines_of(block), first)
+            first += len(plain[1]) if plain else block.count("\n")

@@ -13,7 +13,7 @@ from fefrac._files import open_text, plain_spaces, readable
 from fefrac._places import suggest
 from fefrac.errors import InputError
 
-Blocks = Iterator[list[str]]
+Blocks = Iterator[str]  # of whole lines, each with its end
 
 _BLOCK_CHARACTERS = 2**20
 _BLOCK_ROWS = 2**15
@@ -35,6 +35,15 @@ def _join_wrapped_cells(lines: list[str]) -> None:
                     break
 
 
+def lines_of(block: str, most: int | None = None) -> list[str]:
+    """The lines of a block, or its first few."""
+    if '"' not in block:
+        return block.split("\n", -1 if most is None else most)[:-1]
+    lines = block.split("\n")[:-1]
+    _join_wrapped_cells(lines)
+    return lines[:most]
+
+
 def _text_blocks(path: Path) -> Blocks:
     with open_text(path) as stream:
         while text := stream.read(_BLOCK_CHARACTERS):
@@ -42,10 +51,7 @@ def _text_blocks(path: Path) -> Blocks:
             if len(rest) == _BLOCK_CHARACTERS:
                 raise InputError("has a line of over a million characters; put one row on a line")
             text = plain_spaces(text + rest)
-            lines = text.removesuffix("\n").split("\n")
-            if '"' in text:
-                _join_wrapped_cells(lines)
-            yield lines
+            yield text if text.endswith("\n") else text + "\n"
 
 
 def _sheet_cell(cell: Any) -> str:
@@ -77,7 +83,11 @@ def _sheet_blocks(sheet: Any) -> Blocks:
             block = list(islice(lines, _BLOCK_ROWS))
         if not block:
             return
-        yield block
+        yield "\n".join(block) + "\n"
+
+
+def _first_lines(sheet: Any) -> list[str]:
+    return lines_of(next(_sheet_blocks(sheet), ""))
 
 
 def _chosen_sheet(book: Any, name: str | None, fits: Callable[[list[str]], bool]) -> Any:
@@ -89,7 +99,7 @@ def _chosen_sheet(book: Any, name: str | None, fits: Callable[[list[str]], bool]
     shown = [sheet for sheet in sheets.values() if sheet.sheet_state == "visible"]
     if len(shown) == 1:
         return shown[0]
-    fitting = [sheet for sheet in shown if fits(next(_sheet_blocks(sheet), []))]
+    fitting = [sheet for sheet in shown if fits(_first_lines(sheet))]
     if len(fitting) > 1:
         titles = ", ".join(sheet.title for sheet in fitting)
         fix = f"name one after the file, as in book.xlsx#{fitting[0].title}"
@@ -161,12 +171,12 @@ def sheets_of(
         if len(sheets) > _MOST_SHEETS:
             raise InputError(f"has more than {_MOST_SHEETS} sheets; name one, as in book.xlsx#A")
         shown = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-        fit = [sheet.title for sheet in shown if fits(next(_sheet_blocks(sheet), []))]
+        fit = [sheet.title for sheet in shown if fits(_first_lines(sheet))]
         return fit, [sheet.title for sheet in sheets if sheet.title not in fit]
 
 
 def blocks_of(path: Path, largest: int, fits: Callable[[list[str]], bool]) -> Blocks:
-    """The lines of a file of at most `largest` bytes; a sheet's cells are joined by tabs.
+    """The text of a file of at most `largest` bytes; a sheet's cells are joined by tabs.
 
     Of a workbook's sheets, the one is read whose first lines `fits` accepts, or the one named as
     in `book.xlsx#Sheet`.
