@@ -223,12 +223,11 @@ class Rows:
         lines = np.arange(first, first + len(table))
         if self.mark is None:
             self._look_for_mark(lines_of(block, _ROWS_FOR_MARK), lines)
-        columns = [table[:, place.position] for place in layout.places]
         if self._clocks or (mark != (self.mark or ".") and mark in block):
             return None
-        if not all((np.abs(values) <= LARGEST_VALUE).all() for values in columns):
+        if max(table.max(), -table.min()) > LARGEST_VALUE:
             return None
-        return self._converted(columns), lines
+        return self._converted(table[:, place.position] for place in layout.places), lines
 
     def blocks(self, head: list[str], rest: Iterable[str]) -> Iterator[Read]:
         """The rows of a file's first lines, its header among them, and of each later block."""

@@ -1,4 +1,4 @@
-"""Reading a million rows."""
+"""Reading a million rows, of rates and of load histories."""
 
 import tempfile
 from pathlib import Path
@@ -7,11 +7,13 @@ import numpy as np
 from timing import best, row
 
 from fefrac import lab
+from fefrac._notes import Notes
+from fefrac.loading._spectrum_files import stream_history
 
 ROWS = 1_000_000
 
 
-def main():
+def rates():
     random = np.random.default_rng(0)
     delta_K = random.uniform(5, 40, ROWS)
     rate = 2e-11 * delta_K**3 * random.lognormal(0, 0.1, ROWS)
@@ -23,8 +25,24 @@ def main():
         european.write_text("A title\n\n" + text, encoding="utf-16")
         peer = best(lambda: np.loadtxt(plain, delimiter=",", skiprows=1))
         for name, file in (("CSV", plain), ("UTF-16 with decimal commas", european)):
-            ours = best(lambda file=file: lab.read_rates(file), 2)
+            ours = best(lambda file=file: lab.read_rates(file))
             row(f"A million rates from {name}", ours, "numpy.loadtxt, the plain CSV", peer)
+
+
+def history(name, columns, form, header):
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "history.csv")
+        np.savetxt(file, np.transpose(columns), form, ",", header=header, comments="")
+        ours = best(lambda: list(stream_history(file, None, Notes())))
+        peer = best(lambda: np.loadtxt(file, delimiter=",", skiprows=1))
+        row(f"A million {name} from CSV", ours, "numpy.loadtxt", peer)
+
+
+def main():
+    rates()
+    times, loads = np.arange(ROWS) / 100, np.random.default_rng(0).normal(0, 100, ROWS)
+    history("loads", [loads], "%.3f", "load")
+    history("times and stresses", [times, loads], "%.2f", "time [s],stress [MPa]")
 
 
 if __name__ == "__main__":
