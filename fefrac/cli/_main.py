@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
+from fefrac._compiled import telling_of_compiling
 from fefrac._version import __version__
 from fefrac.cli import _lab, _materials, _spectra, _studies
-from fefrac.cli._terminal import spell_missing_symbols
+from fefrac.cli._terminal import say_on_terminal, spell_missing_symbols
 from fefrac.errors import FefracError, InputError
 
 
@@ -33,7 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     gc.set_threshold(50_000)  # importing makes many objects and no garbage
     spell_missing_symbols()
     try:
-        _app()(arguments, exit_on_error=False)
+        with telling_of_compiling(say_on_terminal):
+            _app()(arguments, exit_on_error=False)
     except CycloptsError:
         return 2
     except FefracError as error:

@@ -46,6 +46,11 @@ def spell_missing_symbols() -> None:
             stream.reconfigure(errors="fefrac.spell")
 
 
+def say_on_terminal(message: str) -> None:
+    if sys.stderr.isatty():
+        print(f"fefrac: {message}", file=sys.stderr, flush=True)
+
+
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
     """A callback that draws on standard error; None when that is not a terminal."""
