@@ -236,7 +236,7 @@ def test_a_new_step_inherits_no_shortcut():
 def test_compiled_code_follows_the_globals_and_functions_that_it_reaches():
     from numba import njit
 
-    from fefrac.life.growth._compiling import compiled
+    from fefrac.life.growth.native._compiling import compiled
 
     # `real` is an attribute here, and no call of the function of that name.
     exec("def real(x): return GAIN * x.real\ndef outer(x): return real(x)", names := {})

@@ -68,6 +68,8 @@ class Crack:
 
     def net_share(self, *sizes: np.ndarray) -> np.ndarray:
         """The load's share of what the net section can bear beside the steady loads."""
+        if not (self.net_section or self.steady_net_section):
+            return np.zeros_like(sizes[0])
         own, steady = (
             each(*sizes) if each else np.zeros_like(sizes[0])
             for each in (self.net_section, self.steady_net_section)
@@ -91,7 +93,7 @@ class Crack:
 
     def terms(self, fronts: np.ndarray) -> np.ndarray:
         """A row for each of `fronts`: K under the load, the steady K and the net-section share."""
-        high, low, steady = (np.broadcast_to(K, (2, len(fronts))) for K in self._loads(*fronts.T))
+        high, low, steady = self._loads(*fronts.T)
         share = self.net_share(*fronts.T)
         if self.by_largest_K:  # the net section is still met by the block with the highest K
             largest = np.maximum(high, -low)
@@ -99,7 +101,11 @@ class Crack:
                 high[0] > 0, largest[0] / high[0].clip(min=1e-3 * largest[0] + 1e-300), 0
             )
             high = low = largest
-        return np.column_stack([*high, *steady, share, *low])
+        rows = np.empty((TERMS, len(fronts)))
+        for at, K in ((HIGHEST, high), (STEADY, steady), (LOWEST, low)):
+            rows[at : at + 2] = K
+        rows[SHARE] = share
+        return rows.T
 
     def cycles(self, a: np.ndarray, levels: np.ndarray) -> Cycles:
         high, low, steady = (K[0][:, None] for K in self._loads(a))

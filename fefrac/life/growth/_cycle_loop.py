@@ -11,16 +11,8 @@ from numba import from_dtype, types
 
 from fefrac._own_classes import is_built_in
 from fefrac.errors import InputError
-from fefrac.life.growth._compiling import compiled
-from fefrac.life.growth._crack import HIGHEST, LOWEST, SHARE, STEADY
-from fefrac.life.growth._rate_surface import (
-    COLUMN_STEP,
-    FIRST_COLUMN,
-    NOTHING,
-    Surface,
-    along,
-    row_of,
-)
+from fefrac.life.growth._cycle_rate import rate_of
+from fefrac.life.growth._rate_surface import Surface
 from fefrac.life.growth._records import (
     BAD_STEP,
     CYCLE,
@@ -30,44 +22,15 @@ from fefrac.life.growth._records import (
     RUNNING,
     STEP_DONE,
 )
+from fefrac.life.growth._tips import K_HELD, TEARING, highest, lowest, refresh, surface_factor
+from fefrac.life.growth.native._compiling import compiled, returned_by
+from fefrac.life.growth.native._instructions import seldom
 from fefrac.life.interaction._interaction import Interaction
 from fefrac.loading._sequence import BEFORE, CYCLES, HOLD, HOLD_AT_MIN, MAX, MIN, SHIFT
 
-_K_HELD = 1e-4  # of the size: the growth for which K is held
-_TEARING = 0.02  # of the size: a cycle that grows the crack more is followed in parts
-
 # Each model's loop is compiled with its own methods and traits under these names.
 _step, _repeats = Interaction.step, Interaction.repeats
-_REMEMBERS = _BY_CLOSURE = _IS_CHECKED = False
-
-
-def _rate(
-    surface: Surface, fixed: Any, K_max: float, delta_K: float, whole: float, scale: float, a: float
-) -> float:
-    """da/dN with both ends multiplied by `scale`; negative beyond the law's data.
-
-    The `whole` range sets R. Under closure, `delta_K` is only its open part.
-    """
-    if K_max <= 0 or delta_K <= 0:
-        return 0.0
-    row, up = row_of(whole / K_max)
-    at, threshold = math.log(scale * delta_K), along(surface.thresholds, row, up)
-    if fixed.a0 > 0:
-        threshold -= math.log1p(fixed.a0 / a) / 2
-    if at < threshold - 1e-12:
-        return 0.0
-    if at > along(surface.tops, row, up):
-        return -1.0
-    rates, place = surface.rates, (at - FIRST_COLUMN) * (1 / COLUMN_STEP)
-    column = min(max(int(place), 0), rates.shape[1] - 2)
-    left = rates[row, column] + up * (rates[row + 1, column] - rates[row, column])
-    right = rates[row, column + 1] + up * (rates[row + 1, column + 1] - rates[row, column + 1])
-    logarithm = left + (place - column) * (right - left)
-    if fixed.p > 0:
-        logarithm += fixed.p * math.log(max(1 - math.exp(threshold - at), 1e-300))
-    if fixed.q > 0:
-        logarithm -= fixed.q * math.log(max(1 - scale * K_max / fixed.Kc, 1e-6))
-    return math.exp(min(logarithm, 50.0)) if logarithm > NOTHING else 0.0
+_REMEMBERS = _BY_CLOSURE = _IS_CHECKED = _HOLDS = False
 
 
 def _held(fixed: Any, K: float, hold: float) -> float:
@@ -76,33 +39,13 @@ def _held(fixed: Any, K: float, hold: float) -> float:
     return fixed.hold_C * K**fixed.hold_n * (hold - fixed.incubation)
 
 
-def _term(terms: np.ndarray, tips: np.ndarray, column: int) -> float:
-    return terms[0, column] + terms[1, column] * tips[0].grown + terms[2, column] * tips[-1].grown
-
-
-def _highest(tip: Any, high: float, low: float) -> float:
-    """K under either of two multiples of the load, at either extreme of any history."""
-    return max(tip.K * high, tip.K * low, tip.K_lowest * high, tip.K_lowest * low) + tip.steady
-
-
-def _lowest(tip: Any, high: float, low: float) -> float:
-    return min(tip.K * high, tip.K * low, tip.K_lowest * high, tip.K_lowest * low) + tip.steady
-
-
-def _refresh(terms: np.ndarray, tips: np.ndarray, t: int, cycle: Any) -> None:
-    """Bring a tip's K up to its size."""
-    tip = tips[t]
-    tip.K = _term(terms, tips, HIGHEST + t)
-    tip.K_lowest = _term(terms, tips, LOWEST + t)
-    tip.steady = _term(terms, tips, STEADY + t)
-    cycle.K_peak = _highest(tip, tip.peak, tip.trough)
-    cycle._K, cycle._size = tip.K * tip.gain, tip.size + tip.grown
-
-
-def _surface_factor(K_max: float, K_min: float) -> float:
-    """Newman and Raju's β_R = 0.9 + 0.2 R² − 0.1 R⁴, on K at the free surface."""
-    R = K_min / K_max if K_min > 0 else 0.0
-    return 0.9 + R * R * (0.2 - 0.1 * R * R)
+def _together(fixed: Any, allowed: float, left: float, rate: float, size: float) -> float:
+    """Of the cycles `left` in a block, how many to apply at once if the model has `allowed` so."""
+    if rate * allowed > K_HELD * size:
+        allowed = K_HELD * size / rate
+    if (_REMEMBERS or fixed.every_cycle) and rate < TEARING * size:
+        return min(left, 1.0 if fixed.every_cycle else max(np.floor(allowed), 1.0))
+    return allowed
 
 
 def advance(
@@ -126,14 +69,11 @@ def advance(
     """
     fixed, model, clock = constants[0], models[0], clocks[0]
     block, phase, spent, status = clock.block, clock.phase, 0.0, RUNNING
-    share, until_stale = 0.0, 0.0
+    share, until_stale, blocks = 0.0, 0.0, len(levels[0, CYCLES])
     for _ in range(most_turns):
         # 1. K, where the crack has outgrown it.
-        if until_stale <= 0:
-            for t in range(len(tips)):
-                _refresh(terms, tips, t, cycles[t])
-            share = _term(terms, tips, SHARE)
-            until_stale = _K_HELD * min(tips[0].size, tips[-1].size)
+        if seldom(until_stale <= 0):
+            share, until_stale = refresh(terms, tips, cycles)
         if share * (levels[0, MAX, block] if tips[0].K >= 0 else -levels[0, MIN, block]) >= 1:
             status = NET_SECTION
             break
@@ -145,11 +85,11 @@ def advance(
             tip, cycle, state = tips[t], cycles[t], states[min(t, len(states) - 1)]
             own = min(t, len(levels) - 1)
             high, low = levels[own, MAX, block], levels[own, MIN, block]
-            K_max, K_min = _highest(tip, high, low), _lowest(tip, high, low)
+            K_max, K_min = highest(tip, high, low), lowest(tip, high, low)
             cycle.K_max, cycle.K_min = K_max, K_min
             if _BY_CLOSURE:
                 before = levels[own, BEFORE, block] if tip.K >= 0 else low
-                cycle._K_before = _lowest(tip, high, before)
+                cycle._K_before = lowest(tip, high, before)
             cycle._shift = tip.K * levels[own, SHIFT, block]
 
             # 3. What the model makes of it, and the law's rate for that.
@@ -162,15 +102,16 @@ def advance(
                 status = BAD_STEP
                 break
             whole = K_max - K_min if _BY_CLOSURE else top - bottom
-            scale = _surface_factor(K_max, K_min) if t and fixed.surface_factor else 1.0
-            rate = _rate(surface, fixed, top, top - bottom, whole, scale, tip.size)
+            scale = surface_factor(K_max, K_min) if t and fixed.surface_factor else 1.0
+            delta_K = scale * (top - bottom)
+            rate = rate_of(surface, fixed, scale * top, delta_K, scale * whole, tip.size)
             if rate < 0:
                 status = OUT_OF_RANGE
                 continue  # the other tip may yet fracture
             cycle._rate_without_holds = rate = rate * factor
-            if fixed.hold_C > 0:
-                rate += _held(fixed, _highest(tip, high, high), levels[own, HOLD, block])
-                rate += _held(fixed, _highest(tip, low, low), levels[own, HOLD_AT_MIN, block])
+            if _HOLDS:
+                rate += _held(fixed, highest(tip, high, high), levels[own, HOLD, block])
+                rate += _held(fixed, highest(tip, low, low), levels[own, HOLD_AT_MIN, block])
             cycle.rate = tip.rate = rate
             fastest = max(fastest, rate)
             if _REMEMBERS:
@@ -180,10 +121,10 @@ def advance(
             break
 
         # 4. As many equal cycles together as change neither K nor the model's answer.
-        if fastest * together > _K_HELD * tips[0].size:
-            together = _K_HELD * tips[0].size / fastest
-        if (_REMEMBERS or fixed.every_cycle) and fastest < _TEARING * tips[0].size:
-            together = min(left, 1.0 if fixed.every_cycle else max(np.floor(together), 1.0))
+        if seldom(left > 1) or seldom(fastest > K_HELD * tips[0].size):
+            together = _together(fixed, together, left, fastest, tips[0].size)
+        else:
+            together = left
         together = min(together, most_cycles - spent)
 
         # 5. Their growth.
@@ -197,7 +138,7 @@ def advance(
         spent += together
         phase += together
         if together >= left:
-            block, phase = block + 1 if block + 1 < levels.shape[2] else 0, 0.0
+            block, phase = block + 1 if block + 1 < blocks else 0, 0.0
         if status or spent >= most_cycles:
             break
     clock.block, clock.phase = block, phase
@@ -205,7 +146,7 @@ def advance(
     return status
 
 
-def _loop(kind: type[Interaction]) -> Callable[..., int]:
+def _loop(kind: type[Interaction], holds: bool) -> Callable[..., int]:
     return compiled(
         advance,
         outermost=True,
@@ -214,6 +155,7 @@ def _loop(kind: type[Interaction]) -> Callable[..., int]:
         _REMEMBERS=kind.memory != "none",
         _BY_CLOSURE=kind._by_closure,
         _IS_CHECKED=not is_built_in(kind),
+        _HOLDS=holds,
     )
 
 
@@ -232,15 +174,13 @@ def _reason(error: Exception) -> str:
 def _check_compiles(kind: type[Interaction], method: str, *records: np.dtype) -> None:
     name, arguments = f"{kind.__name__}.{method}", tuple(map(from_dtype, records))
     try:
-        function = compiled(getattr(kind, method))
-        function.compile(arguments)
+        given = returned_by(getattr(kind, method), arguments)
     except Exception as error:  # numba raises many kinds
         raise InputError(
             f"numba cannot compile {name}(self, state, cycle): {_reason(error)}; keep to numbers, "
             "math, numpy and plain functions, the model's numeric fields and its state's names",
             "growth.interaction",
         ) from error
-    given: Any = function.overloads[arguments].signature.return_type
     parts = getattr(given, "types", ()) if method == "step" else [given]
     wanted = ["K_max", "K_min", "a factor"] if method == "step" else ["a count of cycles"]
     if len(parts) != len(wanted) or not all(
@@ -250,11 +190,16 @@ def _check_compiles(kind: type[Interaction], method: str, *records: np.dtype) ->
         raise InputError(problem, "growth.interaction")
 
 
-def loop_of(model: Interaction, constants: np.dtype, state: np.dtype) -> Callable[..., int]:
-    """`advance`, compiled with the model's methods, for its records of these kinds."""
+def loop_of(
+    model: Interaction, constants: np.dtype, state: np.dtype, holds: bool
+) -> Callable[..., int]:
+    """`advance`, compiled with the model's methods, for its records of these kinds.
+
+    Growth during `holds` is compiled only where there is some.
+    """
     kind = type(model)
     if is_built_in(kind):
-        return _built_in_loop(kind)  # type: ignore[arg-type]
+        return _built_in_loop(kind, holds)  # type: ignore[arg-type]
     for method in ("step", "repeats"):
         _check_compiles(kind, method, constants, state, CYCLE)
-    return _loop(kind)
+    return _loop(kind, holds)

@@ -14,11 +14,12 @@ from fefrac._notes import Notes
 from fefrac.errors import InputError
 from fefrac.factors import ShapeFactor
 from fefrac.life.growth import _records as records
+from fefrac.life.growth._batch_loop import Batches
 from fefrac.life.growth._crack import FAILURES, TERMS, Crack
 from fefrac.life.growth._cycle_loop import loop_of
 from fefrac.life.growth._growth import Growth, Stop
 from fefrac.life.growth._path import Path
-from fefrac.life.interaction._interaction import Interaction, NoInteraction
+from fefrac.life.interaction._interaction import Interaction, NoInteraction, takes_batches
 from fefrac.loading._sequence import BEFORE, CYCLES, FLIGHT, MAX, MIN, SHIFT
 
 # From the sizes of the front's tips to the levels there.
@@ -27,6 +28,7 @@ Recount = Callable[[np.ndarray], np.ndarray]
 MOST_CYCLES = 2e9  # where no pass can be skipped, unless max_cycles says otherwise
 
 _STEP = 0.02  # of the size
+_CORNERS = np.eye(3, 2, -1)  # of a step: its start, then each tip at its end
 _THINNEST_STEP = 1e-9
 _LARGEST_JUMP = 0.08  # of the growth per pass, across a skipped step
 _FEWEST_SKIPPED = 8  # passes
@@ -34,6 +36,7 @@ _TURNS = 2**19  # of the loop between chances for progress and Ctrl-C
 _OPENINGS = 2000  # kept, at most
 _LONG_BLOCK = 1e6  # cycles
 _NO_LIMIT = 2**62  # turns
+_FEWEST_BATCHED = 500  # cycles in a pass; a shorter history does not repay compiling for batches
 
 
 def _constants(crack: Crack, growth: Growth, leading: int) -> np.ndarray:
@@ -110,7 +113,11 @@ class March:
         self.crack, self.surface = crack, self.model._surface(crack.law)
         self.constants = _constants(crack, self.growth, self.leading)
         self.of_model = records.record_of(self.model._constants(crack, self.tips["size"]))
-        self.loop = loop_of(self.model, self.of_model.dtype, self.states.dtype)
+        holds = bool(self.constants["hold_C"][0] > 0)
+        self.loop = loop_of(self.model, self.of_model.dtype, self.states.dtype, holds)
+        is_history = self.length >= _FEWEST_BATCHED and (self.counts == 1).all()
+        batched = is_history and takes_batches(self.model) and not holds
+        self.batches = Batches(self.model, self.states, len(self.counts)) if batched else None
 
     def _shifted(self, levels: np.ndarray) -> np.ndarray:
         levels = np.array(levels, float, ndmin=3)
@@ -157,8 +164,13 @@ class March:
         turns: int,
     ) -> int:
         """Run the loop on the clock, the tips, their latest cycles and their states."""
-        fixed = self.surface, self.constants, self.of_model
-        status = self.loop(levels, *fixed, terms, *moving, float(cycles), turns)
+        given = levels, self.surface, self.constants, self.of_model, terms, *moving
+        if self.batches and levels.shape[2] == len(self.counts) and not moving[0]["phase"][0]:
+            status, spent = self.batches.advance(given, int(min(cycles, turns)))
+            cycles, turns = cycles - spent, turns - spent
+            if status or min(cycles, turns) <= 0:
+                return status
+        status = self.loop(*given, float(cycles), turns)
         if status == records.BAD_STEP:
             cycle = moving[2][self.leading]
             raise InputError(
@@ -185,10 +197,8 @@ class March:
         return room
 
     def _linear(self, front: np.ndarray, room: np.ndarray) -> np.ndarray:
-        terms, values = (
-            np.zeros((3, TERMS)),
-            self.crack.terms(np.vstack([front, front + np.diag(room)])),
-        )
+        terms = np.zeros((3, TERMS))
+        values = self.crack.terms(front + room * _CORNERS[: len(front) + 1, : len(front)])
         terms[0], terms[1 : len(values)] = values[0], (values[1:] - values[0]) / room[:, None]
         return terms
 

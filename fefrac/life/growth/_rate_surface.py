@@ -31,11 +31,19 @@ class Surface(NamedTuple):
         return cls(*(np.log(np.clip(each, math.exp(NOTHING - 50), 1e250)) for each in values))
 
 
-def row_of(span: float) -> tuple[int, float]:
-    """The row below ΔK/Kmax = `span`, and the share of the way to the next."""
-    place = (math.log(span) - FIRST_ROW) * (1 / ROW_STEP)
-    row = min(max(int(place), 0), ROWS - 2)
-    return row, place - row
+def _cell(place: float, last: float) -> tuple[Any, float]:
+    below = np.int32(min(max(0.0, place), last))
+    return np.uint32(below), place - below
+
+
+def row_of(ln_span: float) -> tuple[int, float]:
+    """The row below ln(ΔK/Kmax) = `ln_span`, and the share of the way to the next."""
+    return _cell(ln_span * (1 / ROW_STEP) - FIRST_ROW / ROW_STEP, ROWS - 2.0)
+
+
+def column_of(ln_range: float) -> tuple[int, float]:
+    """Likewise for ln ΔK."""
+    return _cell(ln_range * (1 / COLUMN_STEP) - FIRST_COLUMN / COLUMN_STEP, _COLUMNS - 2.0)
 
 
 def along(values: np.ndarray, row: int, share: float) -> float:

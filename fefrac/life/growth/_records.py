@@ -42,3 +42,15 @@ CYCLE = _record(
     f8="K_max K_min K_peak growth count rate _rate_without_holds _K _size _K_before _shift",
     b1="_leads",
 )
+
+# The cycles that one tip tries together. `K_max`, `delta_K` and `factor` are for the law, and
+# `margin` is ln(ΔK/ΔKth). The tip has `grown` so much by the end of each cycle. Before each, the
+# model was told less than the true growth by `drift`, which it may overlook up to its `slack`.
+BATCH_CYCLES = 256
+BATCH = np.dtype(
+    [
+        (name, "f8", BATCH_CYCLES)
+        for name in ("K_max", "delta_K", "factor", "margin", "rate", "grown", "drift", "slack")
+    ],
+    align=True,
+)

@@ -1,5 +1,6 @@
 """What a load-interaction model is: its state, and one compiled step for a cycle."""
 
+import math
 from abc import abstractmethod
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
@@ -99,6 +100,10 @@ class Interaction(Model):
         """Each block's `cycle._shift` in multiples of the load, for a model that looks ahead."""
         return 0.0
 
+    def _slack(self, state: Any) -> float:
+        """The error in the growth so far that `step` may overlook in a batch (m). Compiled."""
+        return math.inf
+
     def _is_at_rest(self, before: np.ndarray, after: np.ndarray) -> bool:
         """Whether a pass with no growth, between these states, shows that none will come."""
         return before.tobytes() == after.tobytes()
@@ -134,6 +139,12 @@ class NoInteraction(Interaction):
 
     def step(self, state: Any, cycle: Any) -> tuple[float, float, float]:
         return cycle.K_max, cycle.K_min, 1.0
+
+
+def takes_batches(model: Interaction) -> bool:
+    """Whether it is known how far it may be misled about the growth."""
+    kind = type(model)
+    return is_built_in(kind) and (model.memory == "none" or kind._slack is not Interaction._slack)
 
 
 def works_in_stresses(model: Interaction | None) -> bool:

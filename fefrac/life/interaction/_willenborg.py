@@ -44,10 +44,10 @@ class Willenborg(ZoneModel):
             return K_max, K_min, 1.0
         if self.threshold_from_law and K_max > K_min:
             span = 1 - K_min / K_max
-            row, up = row_of(span)
+            row, up = row_of(math.log(span))
             threshold = math.exp(along(self.ln_thresholds, row, up)) / span
-        phi = max(1 - threshold / K_max, 0.0) / (self.shutoff - 1)
-        reduction = phi * (math.sqrt(state.ahead / self.zone_per_K2) - K_max)
+        phi = max(1 - threshold / K_max, 0.0) * self.largest_phi
+        reduction = phi * (math.sqrt(state.ahead * self.K2_per_zone) - K_max)
         lowest = min(K_min, 0.0) if self.clip_minimum else -math.inf
         return K_max - reduction, max(K_min - reduction, lowest), 1.0
 
@@ -61,5 +61,9 @@ class Willenborg(ZoneModel):
         return super().for_material(material, law)
 
     def _constants(self, crack: "Crack", front: np.ndarray) -> dict[str, Any]:
-        thresholds = self._surface(crack.law).thresholds
-        return super()._constants(crack, front) | {"ln_thresholds": thresholds}
+        constants = super()._constants(crack, front)
+        return constants | {
+            "ln_thresholds": self._surface(crack.law).thresholds,
+            "largest_phi": 1 / (self.shutoff - 1),
+            "K2_per_zone": 1 / constants["zone_per_K2"],
+        }

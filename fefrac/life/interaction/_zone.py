@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fefrac.life.growth._crack import Crack
 
 _ZONE_HELD = 2e-3  # of what is left of an overload's zone: the growth for which a rate is held
+_ZONE_SLACK = 4e-6  # of the same: the error in the growth that is overlooked within a batch
 
 
 def is_retarded(model: Any, state: Any, cycle: Any) -> bool:
@@ -42,6 +43,9 @@ class ZoneModel(Interaction):
     def repeats(self, state: Any, cycle: Any) -> float:
         retarded = state.ahead > state.zone and cycle.rate > 0
         return _ZONE_HELD * state.ahead / cycle.rate if retarded else math.inf
+
+    def _slack(self, state: Any) -> float:
+        return _ZONE_SLACK * state.ahead
 
     def for_material(self, material: MaterialAt, law: RateLaw) -> Self:
         if "zone_factor" not in self.model_fields_set:

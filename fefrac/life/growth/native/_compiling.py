@@ -17,6 +17,8 @@ from numba import njit
 
 from fefrac._compiled import cached_njit
 from fefrac._own_classes import is_built_in
+from fefrac.life.growth.native._instructions import BUILT_INS
+from fefrac.life.growth.native._linking import Unaliased, linked
 
 _LIBRARIES = ("numpy", "numba", "scipy", "random")  # numba has its own versions of their functions
 
@@ -77,25 +79,44 @@ def _copy(function: Any, calls: dict[str, Any], digest: str) -> Any:
 def compiled(function: Callable[..., Any], outermost: bool = False, **stand_ins: Any) -> Any:
     """`function` for compiled code to call, or if `outermost`, for Python.
 
-    `stand_ins` replace the functions and constants that it knows by those names. fefrac's own
-    functions never allocate, and are cached on disk. A user's have their indices checked, and are
-    not cached.
+    `stand_ins` replace the functions and constants that its module knows by those names. fefrac's
+    own functions never allocate, never write through overlapping arguments, and are cached on disk.
+    A user's have their indices checked, and are not cached.
     """
     description = repr(_described((function, *stand_ins.values()), []))
     digest = hashlib.sha256(description.encode()).hexdigest()[:12]
     if (digest, outermost) not in _compiled:
         known = _reads(function) | stand_ins
         called = {name: each for name, each in known.items() if _is_plain(each)}
-        calls = stand_ins | {name: compiled(each) for name, each in called.items()}
+        calls = stand_ins | {
+            name: compiled(each, **stand_ins if each.__globals__ is function.__globals__ else {})
+            for name, each in called.items()
+        }
         own = not is_built_in(function)
-        options = {"error_model": "numpy", "_nrt": own, "boundscheck": own}
-        if not outermost:
+        options: dict[str, Any] = {"error_model": "numpy", "_nrt": own, "boundscheck": own}
+        jit: Any = njit
+        if outermost:
+            options["pipeline_class"] = Unaliased
+            jit = cached_njit if all(map(is_built_in, (function, *called.values()))) else njit
+        else:
             options |= {"no_cpython_wrapper": True, "forceinline": not _loops(function)}
+            jit = njit if own else linked
+        if not own:
+            calls = BUILT_INS | calls
+            # A loop's own sums are not fused, as it tests whether they have come to zero.
+            options |= {"fastmath": not outermost and {"contract"}, "no_rewrites": True}
         copy = _copy(function, calls, digest)
-        is_kept = outermost and all(map(is_built_in, (function, *called.values())))
-        jit: Any = cached_njit if is_kept else njit
         _compiled[digest, outermost] = jit(copy, no_cfunc_wrapper=True, **options)
     return _compiled[digest, outermost]
+
+
+def returned_by(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
+    """numba's type of its result, for arguments of these types. Raises what compiling raises."""
+    inner = compiled(function)
+    if is_built_in(function):
+        return inner.lowered(kinds).signature.return_type
+    inner.compile(kinds)
+    return inner.overloads[kinds].signature.return_type
 
 
 def _loops(function: Callable[..., Any]) -> bool:

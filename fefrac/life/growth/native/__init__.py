@@ -1,0 +1,1 @@
+"""What turns the cycle loops and the models' plain Python into machine code."""
