@@ -1,3 +1,5 @@
+import math
+import subprocess
 import sys
 
 import pytest
@@ -35,3 +37,30 @@ def test_only_a_terminal_is_told(is_terminal, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
     say_on_terminal("compiling once")
     assert capsys.readouterr() == ("", "fefrac: compiling once\n" * is_terminal)
+
+
+LATER_NUMBA = """
+import sys, fefrac
+from fefrac.life.growth.native import _compiling
+_compiling._LINKS = False
+law = {"type": "paris", "C": 2e-11, "n": 3, "rate_unit": "m", "K_unit": "MPa*m^0.5"}
+print(fefrac.run(fefrac.Study(
+    geometry={"type": "constant", "beta": 1.0},
+    material={"yield_strength": 400.0},
+    load={"tension": 100.0},
+    spectrum={"points": [0, 1] * 600},
+    growth={"initial": 1e-3, "final": 4e-3, "law": law, "interaction": {"type": "willenborg"}},
+)).growth.cycles, any(name.endswith("_linking") for name in sys.modules))
+"""
+
+
+@pytest.mark.slow
+def test_lives_need_none_of_numba_s_compiler_classes(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    done = subprocess.run([sys.executable, "-c", LATER_NUMBA], capture_output=True, text=True)
+    assert not done.returncode, done.stderr
+    cycles, linked = done.stdout.split()
+    assert float(cycles) == pytest.approx(
+        2 * (1e-3**-0.5 - 4e-3**-0.5) / (2e-5 * math.pi**1.5), 1e-3
+    )
+    assert linked == "False"

@@ -121,7 +121,8 @@ class Column:
             return ""
         bracketed = _BRACKETED.fullmatch(heading)
         if bracketed and self._is_named(bracketed[1]):
-            unit = "".join(bracketed.groups("")[1:]).strip()
+            unit, last = "".join(bracketed.groups("")[1:]).strip(), _name_and_bracket(heading)[1]
+            unit = last if self.takes(last) else unit  # an earlier bracket is part of the name
             return "" if unit.isdigit() and len(unit) < 3 else unit
         for gap in _BEFORE_UNIT.finditer(heading):
             name, unit = heading[: gap.start()], heading[gap.end() :]

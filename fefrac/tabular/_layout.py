@@ -338,8 +338,26 @@ def _not_found(lines: Sequence[str], wanted: Sequence[Column]) -> InputError:
     )
 
 
+def _labview(lines: Sequence[str], wanted: Sequence[Column]) -> Layout | None:
+    """A measurement file (.lvm) has its headings under "X_Value", and their units further up."""
+    if not "".join(lines[:1]).lower().startswith("labview measurement"):
+        return None
+    head, delimiter = lines[:LONGEST_PREAMBLE], "," if "," in lines[0] else "\t"
+    rows = {cells_of(head[i], delimiter)[0].lower(): i for i in reversed(range(len(head)))}
+    if "x_value" not in rows:
+        return None
+    headings = cells_of(head[rows["x_value"]], delimiter)
+    units = cells_of(head[rows["y_unit_label"]], delimiter) if "y_unit_label" in rows else []
+    for at, unit in enumerate(units[: len(headings)]):
+        headings[at] += f" [{unit}]" if at and unit else ""
+    headings = ["Time [s]" if each.lower() == "x_value" else each for each in headings]
+    return _under(lines, rows["x_value"], delimiter, headings, wanted)
+
+
 def find_layout(lines: Sequence[str], wanted: Sequence[Column], bare: Bare | None) -> Layout:
     doubtful = None
+    if layout := _labview(lines, wanted):
+        return layout
     if any(_is_place(column.choice[0]) for column in wanted):
         if layout := _by_place(lines, wanted):
             return layout

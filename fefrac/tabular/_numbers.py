@@ -82,6 +82,10 @@ def _problem(cell: str) -> str:
         )
     if re.fullmatch(r"\([\d.,]+\)", cell):
         return f'"{cell[:40]}" is in brackets; write a negative number with a minus sign'
+    if NUMBER.fullmatch(split_unit(cell)[0].replace(",", ".")) and re.search(
+        r"[eE]\+?0*\d\d", cell
+    ):
+        return f'"{cell[:40]}" is too large, as an overloaded channel reads; mend or remove the row'
     fix = (
         "use one decimal mark throughout" if re.match(r"\W?\d", cell) else "mend or remove the row"
     )

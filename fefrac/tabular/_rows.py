@@ -29,6 +29,15 @@ _OF_NUMBERS = re.compile(r"[\WeE]*\d[\W\deE]*")
 _BANNER = re.compile(r"\s*([#*~]\s?)\1{2,}[#*~]?[\s,;]*")
 _CLOSING = re.compile(r"(?i)\W*(?:end|eof|end of (?:the )?[a-z ]{3,20})\W*")
 _SUMMARY = re.compile(r'(?i)\W*(totals?|sum|mean|average):?"?\s*(?:[,;\t|]| +[\d+-])')
+_DASHES = re.compile(r"\s*-{3,4}(?:\s*[,;\t]\s*-{3,4})*\s*")
+
+
+def _is_lost_reading(block: list[str], index: int) -> bool:
+    """A few dashes between two rows of numbers are what a logger writes for none, and no rule."""
+    if not _DASHES.fullmatch(block[index][:2000]):
+        return False
+    beside = block[max(index - 1, 0) : index] + block[index + 1 : index + 2]
+    return len(beside) == 2 and all(re.match(r"\s*[+\-−]?[.,]?\d", each) for each in beside)
 
 
 class Rows:
@@ -84,6 +93,8 @@ class Rows:
                 if line == header[0]:
                     self.titles[first + index] = tuple(block[each] for each in above)
                 above = []
+            elif _is_lost_reading(block, index):
+                kept.append(index)
             elif is_skipped(line) or self._is_decoration(block, index):
                 above += [index] * any(map(str.isalpha, line[:200]))
             elif self._title_shapes and self._may_be_title(line):

@@ -280,3 +280,51 @@ def test_a_tdms_unit_by_its_daqmx_name():
         channel = ChannelObject("rig", "F", KILONEWTONS, {"NI_UnitDescription": "Newtons"})
         writer.write_segment([channel])
     assert ranges("a.tdms") == pytest.approx([4.5e-6] * 3)
+
+
+LABVIEW = """LabVIEW Measurement\t
+Decimal_Separator\t,
+***End_of_Header***\t
+\t
+Channels\t1\t
+Y_Unit_Label\tkN\t
+X_Dimension\tTime\t
+X0\t0,0000000000000000E+0\t
+***End_of_Header***\t\t
+X_Value\tForce\tComment
+0,0\t0,5\tstart
+0,1\t5,0
+0,2\t0,5
+"""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        LABVIEW,
+        LABVIEW.replace(",", ".").replace("\t", ","),
+        "Load(8800 (0,1):Load) (kN);t\n0.5;0\n5;1\n0.5;2",
+    ],
+    ids=["LabVIEW with tabs", "LabVIEW with commas", "Instron"],
+)
+def test_a_unit_is_found_where_the_machine_puts_it(text):
+    assert ranges(saved(text)) == pytest.approx(4.5e-3)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("load\n---\n1\n5\n---\n4\n", 'line 5.*"---" is not a plain number'),
+        ("time,load\n0,1\n---,---\n2,4\n", 'line 3.*"---"'),
+        ("load\n1.5\n9.9E+37\n4\n", "line 3.*overloaded"),
+    ],
+)
+def test_a_lost_reading_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        count_file(saved(text))
+
+
+@pytest.mark.parametrize(("first", "warned"), [(6, True), (7, False)])
+def test_a_count_of_points_above_a_history_is_warned_of(cli, first, warned):
+    _, _, errors = cli("count", saved(f"{first}\n0\n1\n0\n2\n0\n1\n"))
+    assert ("count of those after it" in " ".join(errors.split())) == warned

@@ -21,6 +21,8 @@ from fefrac.loading.files._history import (
 )
 from fefrac.tabular import Column, ReadTable, check_format, listed, stream_table
 
+_FEWEST_COUNTED = 4  # points, below which a first value equals their count by chance
+
 
 def _extreme(*words: str) -> tuple[str, ...]:
     loads = (f"{word} {load}" for word in words for load in ("stress", "load", "force"))
@@ -116,7 +118,7 @@ def _list_what_was_read(path: Path, part: ReadTable, name: str, notes: Notes) ->
 
 def table_pieces(path: Path, column: str | None, blocks: bool, notes: Notes) -> Iterator[Piece]:
     """The file in blocks of rows, refusing a gap in its time column."""
-    gaps = Gaps("line")
+    gaps, first, count = Gaps("line"), None, 0
     for part in _parts(path, column, blocks):
         check_format(part.notes, newest=1)
         if (time := part.found.get("time", part.get("timestamp"))) is not None:
@@ -130,4 +132,11 @@ def table_pieces(path: Path, column: str | None, blocks: bool, notes: Notes) -> 
         yield _blocks(part) if name == "max" else _points(part)
         if name == "max":
             _doubt_blocks(path, part, notes)
+        else:
+            first, count = part["value"][0] if first is None else first, count + len(part.lines)
+    if first == count - 1 and count > _FEWEST_COUNTED and not part.headings["value"][0]:
+        notes.warn(
+            f"{path.name}: its first number, {count - 1}, is also the count of those after it, but "
+            "is read as a load. If it is a count, start its line with #."
+        )
     _list_what_was_read(path, part, name, notes)

@@ -13,14 +13,15 @@ from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-from numba import njit
+from numba import njit, version_info
 
 from fefrac._compiled import cached_njit
 from fefrac._own_classes import is_built_in
 from fefrac.life.growth.native._instructions import BUILT_INS
-from fefrac.life.growth.native._linking import Unaliased, linked
 
 _LIBRARIES = ("numpy", "numba", "scipy", "random")  # numba has its own versions of their functions
+# Linking uses numba's compiler classes, which may change. A later numba compiles the plain way.
+_LINKS = version_info.short <= (0, 68)
 
 _compiled: dict[tuple[str, bool], Any] = {}
 
@@ -96,11 +97,14 @@ def compiled(function: Callable[..., Any], outermost: bool = False, **stand_ins:
         options: dict[str, Any] = {"error_model": "numpy", "_nrt": own, "boundscheck": own}
         jit: Any = njit
         if outermost:
-            options["pipeline_class"] = Unaliased
             jit = cached_njit if all(map(is_built_in, (function, *called.values()))) else njit
         else:
             options |= {"no_cpython_wrapper": True, "forceinline": not _loops(function)}
-            jit = njit if own else linked
+        if _LINKS:
+            from fefrac.life.growth.native._linking import Unaliased, linked
+
+            options |= {"pipeline_class": Unaliased} if outermost else {}
+            jit = jit if own or outermost else linked
         if not own:
             calls = BUILT_INS | calls
             # A loop's own sums are not fused, as it tests whether they have come to zero.
@@ -113,7 +117,7 @@ def compiled(function: Callable[..., Any], outermost: bool = False, **stand_ins:
 def returned_by(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Any:
     """numba's type of its result, for arguments of these types. Raises what compiling raises."""
     inner = compiled(function)
-    if is_built_in(function):
+    if _LINKS and is_built_in(function):
         return inner.lowered(kinds).signature.return_type
     inner.compile(kinds)
     return inner.overloads[kinds].signature.return_type
