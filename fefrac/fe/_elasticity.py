@@ -22,7 +22,7 @@ class System(Protocol):
 
     stiffness: Any
 
-    def assembled(self, cells: Cells, law: Elastic) -> Any:
+    def stiffness_of(self, cells: Cells, law: Elastic) -> Any:
         """The stiffness of the same cells, with other shapes or another law."""
 
     def solve(self, forces: np.ndarray) -> np.ndarray:
@@ -127,7 +127,7 @@ class Solution:
         T = None if T is None else shifted_field(self.cells, T, shift)
         cells, system, before = Cells.of(mesh), self._system, self.conditions
         local = self.elastic.at(None if T is None else cells.value(T))
-        loads, stiffness = self._loading(mesh), system.assembled(cells, local)
+        loads, stiffness = self._loading(mesh), system.stiffness_of(cells, local)
         old = self.displacement
         new = old + before.straightened(loads.imposed - before.imposed)
         stored = local.energy(cells.gradient(new)) * cells.volumes - self._cell_energies

@@ -44,7 +44,7 @@ class PlaneSystem:
     """A `System` for a plane mesh."""
 
     def __init__(self, mesh: CrackedMesh, cells: Cells, law: Elastic, loads: Conditions) -> None:
-        self.stiffness, self._basis = self.assembled(cells, law), loads.basis
+        self.stiffness, self._basis = self.stiffness_of(cells, law), loads.basis
         self._back = loads.basis.T
         if len(loads.straight):
             whole = self.stiffness.summed(np.arange(mesh.points.size))
@@ -52,7 +52,7 @@ class PlaneSystem:
         else:
             self._factors = factorize(self.stiffness.summed(loads.numbers.ravel()))
 
-    def assembled(self, cells: Cells, law: Elastic) -> CellMatrices:
+    def stiffness_of(self, cells: Cells, law: Elastic) -> CellMatrices:
         return CellMatrices(plane_unknowns(cells.nodes), cell_stiffness(cells, law))
 
     def solve(self, forces: np.ndarray) -> np.ndarray:

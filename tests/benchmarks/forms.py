@@ -14,9 +14,8 @@ from fefrac.fe._heat import _Region
 from fefrac.fe._hooke import Elastic, cell_stiffness
 from fefrac.fe._plane_system import CellMatrices
 from fefrac.fe._quadrature import Cells, Faces
-from fefrac.fe._solid_system import solid_stiffness
+from fefrac.fe._solid_system import SolidStiffness
 from fefrac.fe.solvers._assembly import plane_unknowns
-from fefrac.fe.solvers._blocks import Blocks
 from fefrac.loading import Load
 
 
@@ -39,7 +38,7 @@ def compare(body, level):
     pairs = {
         "the basis": (lambda: Cells.of(mesh), lambda: cell_basis(mesh.to_skfem(), vector=True)),
         "elasticity": (
-            (lambda: solid_stiffness(cells, law, Blocks.on_cells(mesh.cells, count)))
+            (lambda: SolidStiffness(cells, law).blocks(count))
             if mesh.dimension == 3
             else lambda: CellMatrices(
                 plane_unknowns(mesh.cells), cell_stiffness(cells, law)

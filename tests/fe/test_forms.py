@@ -18,10 +18,9 @@ from fefrac.fe._heat import _Region
 from fefrac.fe._hooke import Elastic, cell_stiffness
 from fefrac.fe._plane_system import CellMatrices
 from fefrac.fe._quadrature import Cells, Faces
-from fefrac.fe._solid_system import solid_stiffness
+from fefrac.fe._solid_system import SolidStiffness
 from fefrac.fe._stepping import Instant, PlaneModel
 from fefrac.fe.solvers._assembly import plane_unknowns
-from fefrac.fe.solvers._blocks import Blocks
 from fefrac.fracture.integrals._methods import configurational_forces, plateau
 from fefrac.geometry._cracked_mesh import DOMAINS
 from fefrac.loading import Load
@@ -67,12 +66,12 @@ def case(request):
 def test_stiffness(case):
     theirs = forms.elasticity.assemble(case.basis, lam=case.law.lam, mu=case.law.mu, **case.w)
     if case.mesh.dimension == 3:
-        pattern = Blocks.on_cells(case.mesh.cells, case.count)
-        same(solid_stiffness(case.cells, case.law, pattern).whole(), theirs)
+        ours = SolidStiffness(case.cells, case.law)
+        same(ours.blocks(case.count).whole(), theirs)
     else:
         ours = CellMatrices(plane_unknowns(case.mesh.cells), cell_stiffness(case.cells, case.law))
         same(ours.summed(np.arange(2 * case.count)), theirs)
-        same(ours @ case.u.ravel(), theirs @ case.u.ravel())
+    same(ours @ case.u.ravel(), theirs @ case.u.ravel())
 
 
 def test_the_elastic_form_is_scikit_fem_s_own():

@@ -71,7 +71,8 @@ def solved(body=SURFACE, a=0.005, level=0, poisson=0.3, load=PULL):
 
 
 def by_superlu(solution):
-    basis, stiffness = solution.conditions.basis, solution._system.stiffness.whole()
+    basis = solution.conditions.basis
+    stiffness = solution._system.stiffness.blocks(len(solution.mesh.points)).whole()
     options = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}
     factors = splu((basis.T @ stiffness @ basis).tocsc(), "MMD_AT_PLUS_A", **options)
     return lambda forces: (basis @ factors.solve(basis.T @ forces.ravel())).reshape(forces.shape)
@@ -105,6 +106,16 @@ def test_the_field_at_the_front_is_superlu_s(case, room, monkeypatch):
     assert room or not solution._system.solver.factored
     theirs = by_superlu(solution)(solution.conditions.axial)
     assert strain_error(solution, solution.unit_axial, theirs) < 1e-4
+
+
+def test_a_slender_plate_in_bending_loses_nothing_to_rounding():
+    """In a wide plate K/√a depends on a/t alone. Elimination by itself gets even its sign wrong."""
+    betas = []
+    for width, length in (30, 60), (1000, 2000), (100, 20_000):
+        body = geometry.SurfaceCrack(width=width, length=length, thickness=1.0)
+        driving = Driving.of(body, solved(body, 0.5, load=Load(bending=1.0)))
+        betas.append(driving.K(driving.weights["main"])[-1])
+    assert betas[1:] == pytest.approx([betas[0]] * 2, rel=0.003)
 
 
 def test_iterations_do_not_grow_with_the_mesh():
@@ -144,8 +155,7 @@ def test_many_loads_share_their_work_and_all_are_right():
 
 def test_an_unconverged_field_is_never_returned(monkeypatch):
     monkeypatch.setattr(_solid_solver, "available_bytes", lambda: 0)
-    for name in ("_FREE_ITERATIONS", "_LONGEST_RUN"):
-        monkeypatch.setattr(_solid_solver, name, 3)
+    monkeypatch.setattr(_solid_solver, "_LONGEST_RUN", 3)
     with pytest.raises(AnalysisError, match="did not converge"):
         solved(poisson=0.499)
 

@@ -22,6 +22,9 @@ from fefrac.fe.solvers._factorization import SINGULAR
 _vectorised = partial(cached_njit, fastmath={"reassoc", "contract"})
 _index = np.uint64  # numba vectorises a loop only if its indices cannot be negative
 
+# Shares added to the diagonal, in turn, where rounding takes a pivot of a slender body below zero.
+_STIFFENINGS = (0.0, 2e-15, 1e-13)
+
 
 class Factor(NamedTuple):
     """The columns of L from `offsets[s]` for supernode s, each with 1/Lᵢᵢ in place of Lᵢᵢ."""
@@ -82,16 +85,12 @@ def cholesky(matrix: Blocks, supernodes: Supernodes, ends: np.ndarray | None = N
         _routine("blas", "dtrsm", 11),
         _routine("blas", "dsyrk", 10),
     )
-    positive = _eliminate(
-        factor,
-        supernodes.parents,
-        (matrix.starts, ends, matrix.columns, matrix.values),
-        (np.empty(largest**2), np.empty(supernodes.most_waiting(width)), *integers),
-        lapack,
-    )
-    if not positive:
-        raise AnalysisError(SINGULAR)
-    return factor
+    room = np.empty(largest**2), np.empty(supernodes.most_waiting(width)), *integers
+    entries = matrix.starts, ends, matrix.columns, matrix.values
+    for stiffening in _STIFFENINGS:
+        if _eliminate(factor, supernodes.parents, entries, 1 + stiffening, room, lapack):
+            return factor
+    raise AnalysisError(SINGULAR)
 
 
 @cached_njit
@@ -99,6 +98,7 @@ def _eliminate(
     factor: Factor,
     parents: np.ndarray,
     matrix: tuple[np.ndarray, ...],
+    on_diagonal: float,
     room: tuple[np.ndarray, ...],
     lapack: _Lapack,
 ) -> bool:
@@ -118,6 +118,8 @@ def _eliminate(
         for k in range(row_starts[s], row_starts[s + 1]):
             place[rows[k]] = pivots + width * (k - row_starts[s])
         _start_front(front, size, matrix, first[s], first[s + 1], place)
+        for j in range(pivots):
+            front[j * size + j] *= on_diagonal
 
         # 2. The children's updates, which are the last to have been left waiting.
         while waiting_count and parents[waiting[waiting_count - 1]] == s:

@@ -8,6 +8,7 @@ factor takes over. Either way a field is returned only after its true residual h
 import math
 from collections.abc import Callable
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
@@ -25,13 +26,22 @@ from fefrac.geometry._cracked_mesh import EDGES
 
 TOLERANCE = 1e-6  # of the error in energy and in strain, over the field's own
 _NEARBY_TOLERANCE = 1e-2  # of a small change in the field, whose error enters energies squared
-_MOST_ROUNDING = 1e-3  # the error that is accepted where double precision allows no less
-_FREE_ITERATIONS = 80  # before the whole factor is so much as weighed
+_MOST_ROUNDING = 1e-4  # the error that is accepted where double precision allows no less
+_LOOSE = 1e-9  # a least eigenvalue that only a rigid motion has
+_FREE_ITERATIONS = 60  # before the whole factor is so much as weighed
 _OPERATIONS_PER_ENTRY = 40  # that a factorisation does while an iteration reads one number
-_LONGEST_RUN, _MOST_RUNS = 400, 12
+_LONGEST_RUN, _MOST_RUNS = 1000, 6
 _REMEMBERED = 30  # solutions
 
 Product = Callable[[np.ndarray], np.ndarray]
+
+
+class Stiffness(Protocol):
+    def blocks(self, node_count: int) -> Blocks:
+        """As a matrix, which is quick to multiply, but is spoilt by rounding in a slender body."""
+
+    def __matmul__(self, displacement: np.ndarray) -> np.ndarray:
+        """The true nodal forces."""
 
 
 class SolidSolver:
@@ -41,32 +51,26 @@ class SolidSolver:
     """
 
     def __init__(
-        self, stiffness: Blocks, basis: sparse.csr_array, points: np.ndarray, cells: np.ndarray
+        self, stiffness: Stiffness, basis: sparse.csr_array, points: np.ndarray, cells: np.ndarray
     ) -> None:
-        self.iterations, self.factored = 0, False
+        self.iterations, self.factored, self._may_factor = 0, False, True
         self._points, self._cells = points, cells
         self._earlier: list[np.ndarray] = []  # solutions, orthonormal in energy
         self._least_eigenvalue = 1.0  # of the approximate inverse times the matrix, as yet seen
-        self._inverse: Solve
-        try:
-            levels = TwoLevel(stiffness, basis, points, cells)
-        except AnalysisError:  # a pivot that was lost to rounding may survive in another order
-            self._matrix, self._basis = stiffness.projected(basis), basis
-            if not self._factor_whole():
-                raise
-        else:
-            self._matrix, self._basis, self._inverse = levels.matrix, levels.basis, levels
-            self._iteration_cost = _OPERATIONS_PER_ENTRY * levels.entries
+        levels = TwoLevel(stiffness.blocks(len(points)), basis, points, cells)
+        self._stiffness, self._matrix, self._basis = stiffness, levels.matrix, levels.basis
+        self._inverse: Solve = levels
+        self._iteration_cost = _OPERATIONS_PER_ENTRY * levels.entries
 
     def solve(self, forces: np.ndarray) -> np.ndarray:
-        return self._converged(self._matrix.__matmul__, forces, TOLERANCE)
+        return self._converged(self._stiffness, forces, TOLERANCE)
 
-    def solve_nearby(self, stiffness: Blocks, forces: np.ndarray) -> np.ndarray:
+    def solve_nearby(self, stiffness: Stiffness, forces: np.ndarray) -> np.ndarray:
         """A small change of the field, under a `stiffness` that is close to this one's."""
-        basis = self._basis
-        return self._converged(
-            lambda z: basis.T @ (stiffness @ (basis @ z)), forces, _NEARBY_TOLERANCE
-        )
+        return self._converged(stiffness, forces, _NEARBY_TOLERANCE)
+
+    def _product(self, stiffness: Stiffness) -> Product:
+        return lambda unknowns: self._basis.T @ (stiffness @ (self._basis @ unknowns))
 
     @cached_property
     def _whole(self) -> tuple[np.ndarray, Supernodes]:
@@ -75,8 +79,8 @@ class SolidSolver:
         return order, Supernodes.of(graph[order][:, order])
 
     def _factor_whole(self) -> bool:
-        """Whether there was the memory for it."""
-        order, supernodes = self._whole
+        """Whether there was the memory for it. It is tried only once."""
+        (order, supernodes), self._may_factor = self._whole, False
         if factor_bytes(supernodes, 3) + self._matrix.values.nbytes > 0.7 * available_bytes():
             return False
         factor, places = cholesky(reordered(self._matrix, order)[0], supernodes), by_unknown(order)
@@ -85,16 +89,15 @@ class SolidSolver:
         self.factored, self._least_eigenvalue = True, 1.0
         return True
 
-    def _run_length(self) -> int:
-        """How long to iterate before looking again; the whole factor is made here, when due."""
-        if self.factored:
-            return _FREE_ITERATIONS
-        if self.iterations < _FREE_ITERATIONS:
-            return _FREE_ITERATIONS
-        left = self._whole[1].operations(3) / self._iteration_cost - self.iterations
-        if left <= 0 and self._factor_whole():
-            return _FREE_ITERATIONS
-        return _LONGEST_RUN if left <= 0 else int(np.clip(left, _FREE_ITERATIONS, _LONGEST_RUN))
+    @cached_property
+    def _worth_factoring(self) -> float:
+        """The iterations that cost as much as the whole factor."""
+        return self._whole[1].operations(3) / self._iteration_cost
+
+    def _switched(self) -> bool:
+        """Whether the whole factor has fallen due, and now serves."""
+        due = self.iterations >= _FREE_ITERATIONS and self.iterations >= self._worth_factoring
+        return self._may_factor and due and self._factor_whole()
 
     @cached_property
     def _slopes(self) -> sparse.csr_array:
@@ -129,8 +132,8 @@ class SolidSolver:
             return error
         return max(error, self._strain(step) / self._strain(x) / self._least_eigenvalue)
 
-    def _converged(self, product: Product, forces: np.ndarray, tolerance: float) -> np.ndarray:
-        loads = self._basis.T @ forces
+    def _converged(self, stiffness: Stiffness, forces: np.ndarray, tolerance: float) -> np.ndarray:
+        loads, product = self._basis.T @ forces, self._product(stiffness)
         if not (scale := np.abs(loads).max()):
             return np.zeros(len(forces))
         loads /= scale
@@ -138,25 +141,23 @@ class SolidSolver:
         start = sum((each * (each @ loads) for each in self._earlier), np.zeros(len(loads)))
         x, last, reached = start.copy(), math.inf, False
         for run in range(_MOST_RUNS + 1):
-            if run == _MOST_RUNS // 2 and not self.factored:
+            if run == _MOST_RUNS // 2 and self._may_factor:
                 self._factor_whole()
-            length = 0 if reached else self._run_length()
-            residual = loads - product(x)
+            residual = loads - product(x) if x.any() else loads.copy()
             step = self._inverse(residual)
             error = self._error(x, loads, residual, step, math.inf)
             at_rounding = reached and error > last / 2
             if error <= 2 * tolerance or (at_rounding and error <= _MOST_ROUNDING):
                 self._remember(x - start if len(self._earlier) < _REMEMBERED else x)
                 return self._basis @ (scale * x)
-            if at_rounding or run == _MOST_RUNS:
+            if run == _MOST_RUNS:
                 break
-            reached = self._iterate(
-                product, x, loads, residual, step, tolerance, length or _FREE_ITERATIONS
-            )
-            last = error
+            by_matrix = stiffness is self._stiffness and not (run or self.factored)
+            quick = self._matrix.__matmul__ if by_matrix else product
+            reached, last = self._iterate(quick, x, loads, residual, step, tolerance), error
         raise AnalysisError(
-            f"the displacements did not converge (error {error:.1g}): the body is too slender or "
-            "too nearly incompressible for the arithmetic, or a part of it is free to move"
+            f"the displacements did not converge (error {error:.1g}): a part of the body is free "
+            "to move, or it is too slender for the arithmetic; hold every part, or model less of it"
         )
 
     def _iterate(
@@ -167,24 +168,27 @@ class SolidSolver:
         residual: np.ndarray,
         step: np.ndarray,
         tolerance: float,
-        most: int,
     ) -> bool:
         """Conjugate gradients on x, in place; whether their running residual met the tolerance."""
         direction, size = step, residual @ step
         lengths: list[float] = []
         ratios: list[float] = []
-        for _ in range(most):
+        for _ in range(_LONGEST_RUN):
             pushed = product(direction)
             if not (curvature := direction @ pushed) > 0:
-                raise AnalysisError(SINGULAR)
+                return False
             lengths.append(size / curvature)
             x += lengths[-1] * direction
             residual -= lengths[-1] * pushed
             step, self.iterations = self._inverse(residual), self.iterations + 1
             if self._error(x, loads, residual, step, tolerance) <= tolerance:
                 self._least_eigenvalue = min(self._least_eigenvalue, _least_ritz(lengths, ratios))
+                if self._least_eigenvalue < _LOOSE:
+                    raise AnalysisError(SINGULAR)
                 if self._error(x, loads, residual, step, tolerance) <= tolerance:
                     return True
+            if self._switched():
+                break
             ratios.append(residual @ step / size)
             direction, size = step + ratios[-1] * direction, size * ratios[-1]
         return False
@@ -192,7 +196,7 @@ class SolidSolver:
     def _remember(self, change: np.ndarray) -> None:
         if len(self._earlier) == _REMEMBERED:
             self._earlier.clear()
-        forces = self._matrix @ change
+        forces = self._product(self._stiffness)(change)
         shares = np.array([each @ forces for each in self._earlier])
         whole = change @ forces
         if (new := whole - shares @ shares) > 0.1 * whole:
@@ -207,4 +211,4 @@ def _least_ritz(lengths: list[float], ratios: list[float]) -> float:
     if len(diagonal) == 1:
         return float(diagonal[0])
     beside = np.sqrt(np.abs(beta)) / alpha[:-1]
-    return max(float(eigvalsh_tridiagonal(diagonal, beside, "i", (0, 0))[0]), 1e-12)
+    return float(eigvalsh_tridiagonal(diagonal, beside, "i", (0, 0))[0])
