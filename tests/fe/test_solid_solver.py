@@ -124,6 +124,11 @@ def test_iterations_do_not_grow_with_the_mesh():
     assert fine.iterations <= coarse.iterations < 40
 
 
+def test_nor_do_they_grow_as_a_wall_thins(monkeypatch):
+    monkeypatch.setattr(_solid_solver, "available_bytes", lambda: 0)
+    assert solved(**HARD["thin"], level=1)._system.solver.iterations < 40
+
+
 def test_an_unstructured_block_takes_uniform_strain_exactly():
     chance = np.random.default_rng(0)
     grid = skfem.MeshTet.init_tensor(*[np.linspace(0, 1, 7)] * 3)

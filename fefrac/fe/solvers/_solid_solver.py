@@ -1,8 +1,8 @@
 """K u = f for a solid of quadratic tetrahedra, under any number of loads.
 
 Conjugate gradients run on the `TwoLevel` inverse. Once they have cost as much as factoring the
-whole matrix would, as with many loads, a nearly incompressible material or a very thin wall, that
-factor takes over. Either way a field is returned only after its true residual has been checked.
+whole matrix would, as with many loads or a nearly incompressible material, that factor takes
+over. Either way a field is returned only after its true residual has been checked.
 """
 
 import math

@@ -15,9 +15,9 @@ from scipy.sparse.csgraph import connected_components
 from fefrac._compiled import cached_njit
 from fefrac.fe.solvers._blocks import Blocks
 from fefrac.fe.solvers._cholesky import Factor, cholesky, substitute
+from fefrac.fe.solvers._coarse_field import coarse_field
 from fefrac.fe.solvers._elimination import Supernodes
 from fefrac.fe.solvers._ordering import by_unknown, elimination_order, reordered
-from fefrac.geometry._cracked_mesh import EDGES
 
 _TIGHT = 0.16  # of the distance to their farthest neighbours: two nodes this near are clustered
 _WIDEST_PLANE = 2.0  # a cluster of over this times (all nodes)^(2/3) is no plane, but a solid
@@ -51,17 +51,6 @@ def _within_clusters(matrix: Blocks, labels: np.ndarray) -> sparse.csr_array:
     return _graph(rows[inside], columns[inside], len(matrix))
 
 
-def _linear_field(points: np.ndarray, cells: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
-    """The matrix that spreads the vertices' values to all nodes, linearly; and the vertices."""
-    middles, once = np.unique(cells[:, 4:], return_index=True)
-    ends, vertices = cells[:, EDGES[4]].reshape(-1, 2)[once], np.unique(cells[:, :4])
-    start, edge = points[ends[:, 0]], points[ends[:, 1]] - points[ends[:, 0]]
-    share = ((points[middles] - start) * edge).sum(axis=1) / (edge**2).sum(axis=1)
-    places = np.concatenate([vertices, middles, middles]), np.concatenate([vertices, *ends.T])
-    weights = np.concatenate([np.ones(len(vertices)), 1 - share, share])
-    return sparse.csr_array((weights, places), (len(points),) * 2), vertices
-
-
 class TwoLevel:
     """For Tᵀ K T. It keeps that `matrix`, and the `basis` T, with the nodes cluster by cluster."""
 
@@ -78,10 +67,10 @@ class TwoLevel:
         opens = np.flatnonzero(np.diff(labels, prepend=-1, append=-1))
         self._bounds = self._clusters.first.searchsorted(opens)
 
-        linear, vertices = _linear_field(points, cells)
+        linear, kept = coarse_field(points, cells)
         free = sparse.diags_array(1.0 * (abs(self.basis).sum(axis=0) > 0))
         by_axis = sparse.kron(linear[order], sparse.eye_array(3), format="csr")
-        spread = free @ by_axis @ basis[:, by_unknown(vertices)]
+        spread = free @ by_axis @ basis[:, by_unknown(kept)]
         coarse, places = reordered(self.matrix.projected(spread))
         self._spread, self._coarse = (
             spread[:, places],
