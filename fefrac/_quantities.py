@@ -2,11 +2,12 @@
 
 import math
 import re
-from functools import cache, lru_cache
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
 from fefrac._places import suggest
+from fefrac._unit_algebra import Unit, defined_units, unit_from
 from fefrac.errors import InputError
 
 # kind: (internal unit, a unit to show in messages)
@@ -40,60 +41,63 @@ KINDS = {
 
 # A short list with no free prefixes: a slip such as "mPa" or "Mm" is an error, not a factor 10⁹.
 _DEFINITIONS = """
-m = [length] = _ = meter = metre = meters = metres
+m = [length] = meter = metre = meters = metres
 MN = [force]
-K = [temperature] = _ = kelvin
-rad = [angle] = _ = radian = radians
-s = [time] = _ = sec = second = seconds
+K = [temperature] = kelvin
+rad = [angle] = radian = radians
+s = [time] = sec = second = seconds
 ms = 1e-3 s
-min = 60 s = _ = minute = minutes
-h = 3600 s = _ = hr = hour = hours
-day = 24 h = _ = days
+min = 60 s = minute = minutes
+h = 3600 s = hr = hour = hours
+day = 24 h = days
 Hz = 1 / s
 cpm = 1 / min
 rpm = 6.283185307179586 rad / min
-cycle = 1 = _ = cycles = cyc
+cycle = 1 = cycles = cyc
 percent = 0.01
-microstrain = 1e-6 = _ = microstrains = ustrain = ue = ustr
+microstrain = 1e-6 = microstrains = ustrain = ue = ustr
 millistrain = 1e-3
 strain = 1
 cm = 1e-2 m
-mm = 1e-3 m = _ = millimeter = millimetre = millimeters = millimetres
-um = 1e-6 m = _ = micron = microns = micrometer = micrometre
+mm = 1e-3 m = millimeter = millimetre = millimeters = millimetres
+um = 1e-6 m = micron = microns = micrometer = micrometre
 nm = 1e-9 m
 km = 1e3 m
 inch = 0.0254 m = in = inches
-ft = 12 inch = _ = foot = feet
-mil = 1e-3 inch = _ = mils = thou
-N = 1e-6 MN = _ = newton
+ft = 12 inch = foot = feet
+mil = 1e-3 inch = mils = thou
+N = 1e-6 MN = newton
 daN = 10 N
 kN = 1e-3 MN
 kgf = 9.80665 N
-lbf = 4.4482216152605 N = _ = lb = lbs
-kip = 1000 lbf = _ = kips = klbf
-MPa = MN / m ** 2 = _ = megapascal
-Pa = 1e-6 MPa = _ = pascal
+lbf = 4.4482216152605 N = lb = lbs
+kip = 1000 lbf = kips = klbf
+MPa = MN / m^2 = megapascal
+Pa = 1e-6 MPa = pascal
 kPa = 1e-3 MPa
-GPa = 1e3 MPa = _ = gigapascal
+GPa = 1e3 MPa = gigapascal
 bar = 0.1 MPa
-psi = lbf / inch ** 2
+psi = lbf / inch^2
 ksi = 1e3 psi
-Msi = 1e6 psi = _ = msi = Mpsi
-J = N * m
+Msi = 1e6 psi = msi = Mpsi
+J = N m
 kJ = 1e3 J
-Btu = 1055.05585262 J = _ = BTU
+Btu = 1055.05585262 J = BTU
 W = J / s
 kW = 1e3 W
 MW = 1e6 W
-kg = N * s ** 2 / m
+kg = N s^2 / m
 g = 1e-3 kg
-gn = 9.80665 m / s ** 2
+gn = 9.80665 m / s^2
 lbm = 0.45359237 kg
-degC = K = _ = C = celsius
-degF = 5 / 9 * K = _ = F = fahrenheit
-degR = degF = _ = rankine
-deg = 0.017453292519943295 rad = _ = degree = degrees
+degC = K = C = celsius
+degF = 5 / 9 K = F = fahrenheit
+degR = degF = rankine
+deg = 0.017453292519943295 rad = degree = degrees
 """
+_KNOWN = defined_units(_DEFINITIONS)
+# Headers are often all in one case. No two units differ by case alone, but "mn" is not MN.
+_CASES = {case(name): name for name in _KNOWN for case in (str.upper, str.lower) if name != "MN"}
 _ZERO_CELSIUS = {"degC": 0.0, "K": 273.15, "degF": 32.0, "degR": 491.67}
 
 _SPELLINGS = [
@@ -138,15 +142,7 @@ _LONGEST_TEXT = 64
 LARGEST_VALUE = 1e18
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry(_DEFINITIONS.strip().splitlines())
-
-
-def _parse_unit(unit: str) -> Any:
-    """A pint quantity of one `unit`. Only names and small powers reach pint's evaluator."""
+def _parse_unit(unit: str) -> Unit:
     text = unit.strip()[:_LONGEST_TEXT]
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
@@ -156,16 +152,13 @@ def _parse_unit(unit: str) -> Any:
             f'"{unit.strip()[:_LONGEST_TEXT]}" is not a unit; write one number with a decimal '
             "point, then its unit, with no arithmetic"
         )
-    known = sorted(set(re.findall(r"(?<![\w\[])[A-Za-z]+\b", _DEFINITIONS)))
-    # Headers are often all in one case. No two units differ by case alone, but "mn" is not MN.
-    cases = {case(name): name for name in known for case in (str.upper, str.lower) if name != "MN"}
-    text = re.sub("[A-Za-z]+", lambda name: cases.get(name[0], name[0]), text)
+    text = re.sub("[A-Za-z]+", lambda name: _CASES.get(name[0], name[0]), text)
     for name in re.findall("[A-Za-z]+", text):
-        if name not in known:
-            raise InputError(f'unknown unit "{name}"; {suggest(name, known)}')
+        if name not in _KNOWN:
+            raise InputError(f'unknown unit "{name}"; {suggest(name, sorted(_KNOWN))}')
     if re.search(r"\^-?0(?!\.0*[1-9])", text):
         raise InputError(f'"{unit.strip()[:_LONGEST_TEXT]}" has a power of zero; correct it')
-    return _registry().Quantity(1.0, text)
+    return unit_from(text, _KNOWN)
 
 
 @lru_cache(maxsize=256)
@@ -177,13 +170,10 @@ def scale_and_zero(unit: str, kind: str) -> tuple[float, float]:
     given = _parse_unit(re.sub(pattern, meaning, unit[:_LONGEST_TEXT], flags=re.IGNORECASE))
     internal, example = KINDS[kind]
     wanted = _parse_unit(internal)
-    zero = _ZERO_CELSIUS.get(str(given.units)) if kind == "temperature" else 0.0
-    if given.dimensionality != wanted.dimensionality or zero is None:
+    zero = _ZERO_CELSIUS.get(" ".join(given.names)) if kind == "temperature" else 0.0
+    if given.dimensions != wanted.dimensions or zero is None:
         raise InputError(f'"{unit.strip()}" is not a unit of {kind}; use one such as "{example}"')
-    try:
-        scale = float(given.to(wanted.units).magnitude)
-    except OverflowError:
-        scale = math.inf
+    scale = given.scale / wanted.scale
     if not 1e-30 < scale < 1e30:
         raise InputError(f'"{unit.strip()}" is no usual unit; use one such as "{example}"')
     return scale, zero
