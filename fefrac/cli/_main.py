@@ -1,5 +1,6 @@
 """Dispatch and exit codes."""
 
+import atexit
 import gc
 import sys
 from collections.abc import Sequence
@@ -31,6 +32,7 @@ def _app() -> App:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command: 0 on success, 2 for bad input, 1 for a failed analysis, 130 on Ctrl-C."""
     gc.set_threshold(50_000)  # importing makes many objects and no garbage
+    atexit.register(gc.freeze)  # nor need they be searched for any as the process ends
     spell_missing_symbols()
     try:
         _app()(arguments, exit_on_error=False)

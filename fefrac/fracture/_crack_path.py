@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
-from scipy.ndimage import median_filter
 
 from fefrac.fracture._extremes import at_peak
 from fefrac.fracture._refinement import Problem
@@ -107,6 +106,8 @@ def _compared(fine: CrackPath, coarse: CrackPath) -> CrackPath:
 
     A difference in the path lasts even where the two values of K cross again.
     """
+    from scipy.ndimage import median_filter
+
     shared = fine.sizes[1:].clip(coarse.sizes[1], coarse.sizes[-1])
     ours, theirs = (PchipInterpolator(each.sizes, each.K)(shared) for each in (fine, coarse))
     changes = median_filter(np.abs(theirs / ours - 1), 3, mode="nearest")  # less one mesh's noise

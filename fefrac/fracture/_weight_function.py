@@ -10,7 +10,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicSpline
 from scipy.special import expit
 
@@ -50,6 +49,8 @@ def _adjoint_forces(mesh: CrackedMesh, law: Elastic, q: np.ndarray) -> np.ndarra
 
 
 def _row(problem: Problem, a: float, level: int) -> np.ndarray:
+    from scipy.integrate import cumulative_trapezoid
+
     mesh, law = problem.body.mesh(a, level, bent=False), problem.elastic
     x = np.interp(mesh.front.distance, (DOMAINS[1][0], DOMAINS[-1][1]), (1, 0))
     q, loads = x**2 * (3 - 2 * x), problem.loads(mesh)

@@ -1,5 +1,7 @@
 """What the laboratory takes from a study: any specimen's K and compliance, or a law to check."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from scipy.special import expit, logit
 
@@ -9,8 +11,6 @@ from fefrac._places import at_key, in_file
 from fefrac.errors import InputError
 from fefrac.factors import FactorTable
 from fefrac.geometry._body import as_body
-from fefrac.lab import Specimen
-from fefrac.lab._specimen import Gauge
 from fefrac.loading import Load, Temperature
 from fefrac.materials import Material, Stored
 from fefrac.materials._material import MaterialAt
@@ -22,12 +22,16 @@ from fefrac.study.execution._work import Progress
 from fefrac.study.inputs._setup import Setup
 from fefrac.units import quantity
 
+if TYPE_CHECKING:
+    from fefrac.lab import Specimen
+    from fefrac.lab._specimen import Gauge
+
 _SIZES = expit(np.linspace(logit(0.02), logit(0.9), 17))  # of the size that leaves no ligament
 
 
 def calibrate(
-    study: Study | StrPath, gauge: Gauge = "mouth", *, progress: Progress | None = None
-) -> Specimen:
+    study: Study | StrPath, gauge: "Gauge" = "mouth", *, progress: Progress | None = None
+) -> "Specimen":
     """The study's body as a test specimen under force, by finite elements.
 
     It holds for cracks from 2% to 90% of the way through. The `gauge` reads the opening at the
@@ -55,6 +59,8 @@ def calibrate(
     ]
     a, limit = [point.a for point in points], body.size_limit
     betas = [point.beta for point in points]
+    from fefrac.lab import Specimen
+
     return Specimen(
         type=body.type,
         width=getattr(body, "width", None),

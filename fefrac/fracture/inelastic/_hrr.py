@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.integrate import simpson, solve_ivp
 from scipy.optimize import brentq
 
 from fefrac.errors import AnalysisError
@@ -58,6 +57,8 @@ def _slopes(angle: float, state: np.ndarray, n: float, thin: bool) -> list[float
 
 def _round_the_tip(ratio: float, n: float, thin: bool, count: int = 2) -> np.ndarray:
     """The state at even angles, from σᵣᵣ/σθθ = `ratio` and a unit von Mises stress at θ = 0."""
+    from scipy.integrate import solve_ivp
+
     mises, direction = _flow(thin, ratio, 1.0, 0.0)
     start = [1 / mises, 0.0, (n + 1) * direction / mises, 0.0]
     angles = np.linspace(0, math.pi, count)
@@ -68,6 +69,8 @@ def _round_the_tip(ratio: float, n: float, thin: bool, count: int = 2) -> np.nda
 @cache
 def hrr_field(n: float, plane_stress: bool) -> HrrField:
     """By shooting from the ligament to the faces."""
+    from scipy.integrate import simpson
+
     n, count = max(n, 1.001), 721
 
     @cache

@@ -6,7 +6,6 @@ from itertools import product
 from typing import get_args
 
 import numpy as np
-from scipy.ndimage import map_coordinates
 
 from fefrac._own_classes import is_built_in
 from fefrac.factors._driving_force import DrivingForce
@@ -128,6 +127,8 @@ def _growth(
 def _from_table(
     problem: LifeProblem, draws: Draws, grid: np.ndarray
 ) -> Callable[[Draws, np.ndarray], np.ndarray]:
+    from scipy.ndimage import map_coordinates
+
     crack, levels = problem.crack, problem.levels()
     K_grid = crack.factor.K(grid, crack.stress)
     axes = [

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.integrate import cumulative_simpson
 
 from fefrac._notes import Notes
 from fefrac.errors import InputError
@@ -128,6 +127,8 @@ class Predictor:
 
 def _life(a: np.ndarray, rates: np.ndarray) -> np.ndarray | None:
     """The cycles to each of the sizes, which are even in ln a; None if the crack ever stops."""
+    from scipy.integrate import cumulative_simpson
+
     return cumulative_simpson(a / rates, x=np.log(a), initial=0) if (rates > 0).all() else None
 
 

@@ -14,7 +14,6 @@ from fefrac.factors._factor import GeometryFactor
 from fefrac.factors._influence import EDGE_FACTOR
 from fefrac.fracture.inelastic._plastic_factors import PlasticFactors
 from fefrac.geometry.specimens._louver import as_louver, lip_end
-from fefrac.lab._tmf_records import J_between
 from fefrac.life.tmf import Correlation, TmfResult
 from fefrac.life.tmf._further_loads import FurtherLoad, with_loads
 from fefrac.life.tmf._inputs import LoadCurve, MeasuredJ, tmf_sizes
@@ -60,6 +59,8 @@ def _width(setup: Setup) -> float:
 
 
 def _measured_J(setup: Setup, curves: tuple[LoadCurve, ...]) -> tuple[MeasuredJ, ...]:
+    from fefrac.lab._tmf_records import J_between
+
     body = setup.body
     with at_key("tmf.load_curves"):
         thickness = getattr(body, "thickness", None)
