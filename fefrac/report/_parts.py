@@ -25,9 +25,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class Picture:
-    png: bytes
+    """The `image` is a PNG or an SVG file."""
+
+    image: bytes
     caption: str
     wide: bool = False
+
+    @property
+    def media_type(self) -> str:
+        return "image/svg+xml" if self.image.startswith(b"<svg") else "image/png"
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
-"""One look for every plot. Figures are made without pyplot, so no window or backend is touched."""
+"""One look for matplotlib's plots. They are made without pyplot, so no window is touched."""
 
 import io
 from typing import Any
 
 BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#6b7280"
+_MOST_LABELS = 12
 
 
 def figure(width: float = 5.4, height: float = 3.7) -> Any:
@@ -28,3 +29,9 @@ def png(plot: Any) -> bytes:
     image = io.BytesIO()
     plot.figure.savefig(image, format="png", bbox_inches="tight" if plot.figure.legends else None)
     return image.getvalue()
+
+
+def style(index: int, count: int, name: str) -> dict[str, Any]:
+    """A colour for one of `count` series, and its label while a legend can hold them all."""
+    label = " " + name[:60].replace("$", r"\$")  # neither mathematics nor a hidden "_label"
+    return {"color": f"C{index % 10}", "label": label if count <= _MOST_LABELS else None}

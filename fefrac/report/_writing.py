@@ -25,7 +25,6 @@ from fefrac.report.chapters import (
 from fefrac.report.chapters._inputs import input_grid
 from fefrac.report.files._field_files import write_series
 from fefrac.report.views import _drawing
-from fefrac.report.views._rendering import rendering
 from fefrac.study import Result
 
 # In the order that the analysis runs; the last stage's answer leads the report.
@@ -60,11 +59,9 @@ def summary(result: Result) -> str:
 
 
 def _page(result: Result, display: Display) -> str:
-    views = _fields.scenes(result)
-    with rendering(views) as images:
-        chapters = _drawing.chapters(result, display)
-        chapters += [chapter for stage in _STAGES for chapter in stage.chapters(result, display)]
-        chapters += _fields.chapters(result, display, views, images())
+    chapters = _drawing.chapters(result, display)
+    chapters += [chapter for stage in _STAGES for chapter in stage.chapters(result, display)]
+    chapters += _fields.chapters(result, display)
     answers, inputs = _answers(result, display), input_grid(result.study, display)
     return as_page(
         _title(result), answers, inputs, chapters, result.warnings, result.assumptions, display

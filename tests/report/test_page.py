@@ -34,13 +34,15 @@ def test_the_page_in_chromium(result, open_page):
     assert len(widths) == 5 and min(widths) > 500
 
 
-def test_without_gl_matplotlib_draws_the_field(result, tmp_path, monkeypatch):
+def test_without_gl_the_page_and_a_screenshot_show_the_field(result, tmp_path, monkeypatch):
     (tmp_path / "pyvista.py").write_text("import os; os.abort()")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
     html = fefrac.write_results(result, "out").read_text(encoding="utf-8")
-    assert "Drawn with matplotlib" in html
-    image = imread(io.BytesIO(base64.b64decode(re.findall('base64,([^"]+)', html)[-1])))
-    assert (np.ptp(image[..., :3], axis=2) > 0.2).mean() > 0.15
+    panels = base64.b64decode(re.findall('base64,([^"]+)', html)[-1]).decode()
+    crack = io.BytesIO(base64.b64decode(re.findall('base64,([^"]+)', panels)[1]))
+    fefrac.view("out", screenshot="view.png")
+    for image in (imread(crack), imread("view.png")):
+        assert (np.ptp(image[..., :3], axis=2) > 0.2).mean() > 0.15
 
 
 def test_vtk_reads_the_fields(result):

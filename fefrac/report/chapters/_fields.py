@@ -10,7 +10,8 @@ from fefrac.fracture import Field
 from fefrac.report._display import Display, number
 from fefrac.report._parts import Chapter, Picture
 from fefrac.report.files._field_files import write_field, write_series
-from fefrac.report.views._rendering import COLOURS, FRONT_COLOURS, Images, front_limits, panels
+from fefrac.report.views._colours import COLOURS, FRONT_COLOURS, front_limits, palette
+from fefrac.report.views._panels import panels_svg
 from fefrac.report.views._scene import (
     SCALARS,
     Scene,
@@ -35,7 +36,7 @@ def write_fields(result: Result, folder: Path) -> None:
         write_series(folder, "liner", result.louver.frames)
 
 
-def scenes(result: Result) -> list[Scene]:
+def _scenes(result: Result) -> list[Scene]:
     """Views of the last size that was solved, for each of its scalars."""
     if not solved_sizes(result):
         return []
@@ -53,8 +54,6 @@ def viewer_data(
     field: Field, a: float, scale: float, views: list[Scene], display: Display
 ) -> dict[str, Any]:
     """The model for viewer.js, which mirrors it. Lengths are from the crack, in crack sizes."""
-    from matplotlib import colormaps
-
     used, faces = np.unique(outer_faces(field), return_inverse=True)
     origin = views[min(1, len(views) - 1)].focus * [1, 0, 1]
 
@@ -65,7 +64,7 @@ def viewer_data(
             "label": label,
             "values": _packed((values - limits[0]) / (limits[1] - limits[0]), "<f4"),
             "ends": [display.text(end, kind, 3) for end in limits],
-            "colours": colormaps[colours](np.linspace(0, 1, 64), bytes=True)[:, :3].tolist(),
+            "colours": palette(colours, 64).tolist(),
         }
 
     return {
@@ -99,21 +98,19 @@ def viewer_data(
     }
 
 
-def chapters(result: Result, display: Display, views: list[Scene], images: Images) -> list[Chapter]:
-    if not views:
+def chapters(result: Result, display: Display) -> list[Chapter]:
+    if not (views := _scenes(result)):
         return []
     point = solved_sizes(result)[-1]
     field, pictures = point.fields, []
     assert field
     for name in scalars_of(field):
-        picks = [index for index, view in enumerate(views) if view.scalar == name]
         caption = (
             f"The mesh and {SCALARS[name][0]} at a = {display.text(point.a, 'length')}, from a "
             f"model of {point.dofs:,} unknowns, with displacements magnified "
-            f"{number(opening_scale(field, point.a))} times. "
-            f"Drawn with {'pyvista' if images else 'matplotlib'}."
+            f"{number(opening_scale(field, point.a))} times."
         )
-        drawn = panels([views[i] for i in picks], images and [images[i] for i in picks], display)
+        drawn = panels_svg([view for view in views if view.scalar == name], display)
         pictures.append(Picture(drawn, caption, wide=True))
     viewer = (
         viewer_data(field, point.a, opening_scale(field, point.a), views, display)

@@ -11,6 +11,7 @@ from fefrac.fracture import FractureResult
 from fefrac.report._display import Display, percent
 from fefrac.report._parts import Answer, Chapter, Columns, Grid, Picture
 from fefrac.report._plotting import BLUE, GREY, ORANGE, axes, png
+from fefrac.report.charts._chart import Chart, Stroke
 from fefrac.study import Result
 
 # key: (heading, kind)
@@ -59,6 +60,7 @@ _KEYS = {
     "dofs": ("unknowns", None),
 }
 _MOST_CURVES = 8
+_SLIDING: dict[str, Stroke] = {"K_II": "dashed", "K_III": "dotted"}
 
 
 def fracture_columns(result: Result, display: Display, keys: str, by_key: bool = False) -> Columns:
@@ -147,57 +149,58 @@ def _beta_plot(result: Result, display: Display) -> Picture:
     elif result.factor:
         sizes += result.factor.size_range
     low, high = 0.8 * min(sizes), 1.1 * max(sizes)
-    plot = axes(display.heading("a", "length"), "β")
+    plot = Chart(display.heading("a", "length"), "β")
 
-    def draw(factor: GeometryFactor, **style: object) -> None:
+    def draw(factor: GeometryFactor, colour: str, stroke: Stroke, label: str) -> None:
         first, last = max(low, factor.size_range[0]), min(high, factor.size_range[1])
         if first < last:
             a = np.geomspace(first, last, 200)
-            plot.plot(display.value(a, "length"), factor.beta(a), **style)
+            plot.add(display.value(a, "length"), factor.beta(a), colour, stroke=stroke, label=label)
 
     handbook = result.handbook
     if result.factor and not (handbook and handbook.source == result.factor.source):
-        draw(result.factor, color=BLUE, label="factor used")
+        draw(result.factor, BLUE, "solid", "factor used")
     if result.factor and result.factor.lowest:
-        draw(result.factor.lowest, color=BLUE, linestyle=":", label="lowest in the history")
+        draw(result.factor.lowest, BLUE, "dotted", "lowest in the history")
     if result.steady_factor:
-        draw(result.steady_factor, color=GREY, label="steady loads")
+        draw(result.steady_factor, GREY, "solid", "steady loads")
     if handbook:
-        draw(handbook, color=GREY, linestyle="--", label="handbook")
+        draw(handbook, GREY, "dashed", "handbook")
     if result.fracture:
         label = "[load] alone" if result.study.load_case else "sizes asked for"
         a, beta = np.array([(point.a, point.beta) for point in result.fracture], float).T
-        plot.plot(display.value(a, "length"), beta, "o", color=ORANGE, label=label)
+        plot.add(
+            display.value(a, "length"), beta, ORANGE, stroke=None, marker="circle", label=label
+        )
     source = (
         f"Handbook: {handbook.source}." if handbook else "No handbook formula covers this case."
     )
-    return Picture(png(plot), f"The geometry factor. {source}")
+    return Picture(plot.svg(), f"The geometry factor. {source}")
 
 
 def profile_plot(result: Result, display: Display) -> Picture:
-    plot = axes(
+    plot = Chart(
         display.heading("distance behind the tip", "length"), display.heading("opening", "length")
     )
     for point in some(result.fracture):
         assert point.profile
         curve = display.value(np.array([point.profile.distance, point.profile.opening]), "length")
-        plot.plot(*curve, label=f"a = {display.text(point.a, 'length')}")
-    return Picture(png(plot), "The crack profile: the full opening between the faces.")
+        plot.add(curve[0], curve[1], label=f"a = {display.text(point.a, 'length')}")
+    return Picture(plot.svg(), "The crack profile: the full opening between the faces.")
 
 
 def _front_plot(result: Result, display: Display) -> Picture:
-    plot = axes("angle along the front [deg]", display.heading("K", "stress intensity"))
+    plot = Chart("angle along the front [deg]", display.heading("K", "stress intensity"))
     for point in some(result.fracture):
         angle, K = np.transpose([(at.angle, at.K_I) for at in point.front or ()])
         label = f"a = {display.text(point.a, 'length')}"
-        (line,) = plot.plot(
-            np.degrees(angle), display.value(K, "stress intensity"), ".-", label=label
-        )
-        for mode, style in (("K_II", "--"), ("K_III", ":")):
+        degrees = np.degrees(angle)
+        colour = plot.add(degrees, display.value(K, "stress intensity"), marker="dot", label=label)
+        for mode, stroke in _SLIDING.items():
             if getattr(point, mode):
                 sliding = np.array([getattr(at, mode) for at in point.front or ()])
                 shown = display.value(sliding, "stress intensity")
-                plot.plot(np.degrees(angle), shown, style, color=line.get_color(), label=mode)
+                plot.add(degrees, shown, colour, stroke=stroke, label=mode)
         if (
             point.dofs
             and point.beta_handbook
@@ -205,16 +208,11 @@ def _front_plot(result: Result, display: Display) -> Picture:
         ):
             beta = formula.function(np.array(point.a), np.array(point.c), angle)
             K = beta * (result.reference_stress or 0.0) * np.sqrt(np.pi * point.a)
-            plot.plot(
-                np.degrees(angle),
-                display.value(K, "stress intensity"),
-                "--",
-                color=line.get_color(),
-            )
+            plot.add(degrees, display.value(K, "stress intensity"), colour, stroke="dashed")
     if result.study.geometry.type == "mesh":
-        return Picture(png(plot), "K along the front, whose length counts as 0° to 180°.")
+        return Picture(plot.svg(), "K along the front, whose length counts as 0° to 180°.")
     caption = "K along the front, from the free surface at 0°. Any dashes are the handbook's."
-    return Picture(png(plot), caption)
+    return Picture(plot.svg(), caption)
 
 
 def _time_plot(result: Result, display: Display) -> Picture:
@@ -236,14 +234,14 @@ def _time_plot(result: Result, display: Display) -> Picture:
 
 
 def _shape_plot(table: ShapeTable, display: Display) -> Picture:
-    plot = axes(display.heading("a", "length"), "β")
+    plot = Chart(display.heading("a", "length"), "β")
     for aspect in np.geomspace(table.aspects[0], table.aspects[-1], 4):
         a = size_at_share(np.geomspace(table.shares[0], table.shares[-1], 80), aspect, table.room)
         depth, surface = table.betas(a, a / aspect)
-        (line,) = plot.plot(display.value(a, "length"), depth, label=f"a/c = {aspect:.2g}")
-        plot.plot(display.value(a, "length"), surface, "--", color=line.get_color())
+        colour = plot.add(display.value(a, "length"), depth, label=f"a/c = {aspect:.2g}")
+        plot.add(display.value(a, "length"), surface, colour, stroke="dashed")
     return Picture(
-        png(plot), "The table over size and shape: β at the depth, and dashed at the surface."
+        plot.svg(), "The table over size and shape: β at the depth, and dashed at the surface."
     )
 
 

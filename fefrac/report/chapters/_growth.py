@@ -5,7 +5,8 @@ import numpy as np
 from fefrac.life import GrowthResult
 from fefrac.report._display import Display, number, percent
 from fefrac.report._parts import Answer, Chapter, Columns, Picture
-from fefrac.report._plotting import BLUE, GREY, ORANGE, axes, png
+from fefrac.report._plotting import BLUE, GREY, ORANGE
+from fefrac.report.charts._chart import Chart
 from fefrac.study import Result
 
 STOPS = {
@@ -89,27 +90,25 @@ def _course(growth: GrowthResult, display: Display) -> list[Picture]:
     history, size_label = growth.history, display.heading("a", "length")
     cycles, a = np.array(history.cycles), display.value(np.array(history.a), "length")
     K_max = display.value(np.array(history.K_max), "stress intensity")
-    life = axes("cycles", display.heading("size", "length") if history.c else size_label)
-    peak = axes(size_label, display.heading("Kmax", "stress intensity"))
+    life = Chart("cycles", display.heading("size", "length") if history.c else size_label)
+    peak = Chart(size_label, display.heading("Kmax", "stress intensity"))
     c = display.value(np.array(history.c or [None] * len(a), float), "length")
     part, pictures = ~np.isnan(c), []
     for shown, label, colour in ((part, "depth a", BLUE), (~part, "through crack", GREY)):
         if shown.any():
-            style = {"color": colour, "label": label} if history.c else {"color": BLUE}
-            life.plot(cycles[shown], a[shown], **style)
-            peak.plot(a[shown], K_max[shown], **style)
+            colour, label = (colour, label) if history.c else (BLUE, "")
+            life.add(cycles[shown], a[shown], colour, label=label)
+            peak.add(a[shown], K_max[shown], colour, label=label)
     if history.c:
-        life.plot(cycles, c, "--", color=BLUE, label="surface c")
-        shape = axes(size_label, "a/c")
-        shape.plot(a, a / c, color=BLUE)
-        pictures.append(Picture(png(shape), "The crack's shape as it deepens."))
-    life.plot(cycles[-1], a[-1], "X", color=ORANGE, markersize=9, label=growth.stop)
-    life.ticklabel_format(axis="x", scilimits=(0, 7))
-    if a.max() > 300 * a.min():
-        life.set_yscale("log")
+        life.add(cycles, c, BLUE, stroke="dashed", label="surface c")
+        shape = Chart(size_label, "a/c")
+        shape.add(a, a / c, BLUE)
+        pictures.append(Picture(shape.svg(), "The crack's shape as it deepens."))
+    life.add(cycles[-1], a[-1], ORANGE, stroke=None, marker="cross", label=growth.stop)
+    life.log_y = bool(a.max() > 300 * a.min())
     return [
-        Picture(png(life), "Crack size against cycles."),
-        Picture(png(peak), "K under the spectrum's peak load."),
+        Picture(life.svg(), "Crack size against cycles."),
+        Picture(peak.svg(), "K under the spectrum's peak load."),
         *pictures,
     ]
 
@@ -120,24 +119,18 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
         return []
     pictures = _course(growth, display)
     if (opening := growth.opening) and opening.cycles:
-        plot = axes("cycles", display.heading("opening stress", "stress"))
-        plot.plot(
-            opening.cycles,
-            display.value(np.array(opening.stress), "stress"),
-            color=BLUE,
-            linewidth=0.8,
-        )
-        plot.ticklabel_format(axis="x", scilimits=(0, 7))
+        plot = Chart("cycles", display.heading("opening stress", "stress"))
+        stresses = display.value(np.array(opening.stress), "stress")
+        plot.add(opening.cycles, stresses, BLUE, stroke="thin")
         pictures.append(
-            Picture(png(plot), "The stress that opens the crack, by the strip-yield model.")
+            Picture(plot.svg(), "The stress that opens the crack, by the strip-yield model.")
         )
     if finite := sorted((p.stress, p.cycles) for p in growth.stress_life or () if p.cycles):
         stresses, cycles = np.transpose(finite)
-        plot = axes("cycles", display.heading("reference stress", "stress"))
-        plot.semilogx(cycles, display.value(stresses, "stress"), "o-", color=BLUE)
+        plot = Chart("cycles", display.heading("reference stress", "stress"), log_x=True)
+        plot.add(cycles, display.value(stresses, "stress"), BLUE, marker="circle")
         if arrests := [p.stress for p in growth.stress_life or () if p.cycles is None]:
-            plot.axhline(
-                display.value(max(arrests), "stress"), color=GREY, linestyle=":", label="arrest"
-            )
-        pictures.append(Picture(png(plot), "The S-N curve of the initial flaw."))
+            level = display.value(max(arrests), "stress")
+            plot.add(None, level, GREY, stroke="dotted", label="arrest")
+        pictures.append(Picture(plot.svg(), "The S-N curve of the initial flaw."))
     return [Chapter("Crack growth", pictures=pictures)]

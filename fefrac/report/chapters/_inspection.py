@@ -5,8 +5,9 @@ import numpy as np
 from fefrac.life import InspectionResult
 from fefrac.report._display import Display, number, percent
 from fefrac.report._parts import Answer, Chapter, Columns, Picture
-from fefrac.report._plotting import BLUE, GREY, ORANGE, axes, png
+from fefrac.report._plotting import BLUE, GREY, ORANGE
 from fefrac.report.chapters._growth import STOPS
+from fefrac.report.charts._chart import Chart
 from fefrac.study import Result
 
 
@@ -65,14 +66,17 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
     if plan is None:
         return []
     curve = plan.residual_strength
-    plot = axes(display.heading("a", "length"), display.heading("residual strength", "stress"))
+    plot = Chart(
+        display.heading("a", "length"),
+        display.heading("residual strength", "stress"),
+        y_from_zero=True,
+    )
     a, strength = np.array(curve.a), np.array(curve.stress)
-    plot.plot(display.value(a, "length"), display.value(strength, "stress"), color=BLUE)
+    plot.add(display.value(a, "length"), display.value(strength, "stress"), BLUE)
     required = display.value(plan.required_strength, "stress")
-    plot.axhline(required, color=GREY, linestyle=":", label="required")
+    plot.add(None, required, GREY, stroke="dotted", label="required")
     if plan.critical_size:
         critical = display.value(plan.critical_size, "length")
-        plot.plot(critical, required, "X", color=ORANGE, markersize=9, label="critical size")
-    plot.set_ylim(bottom=0)
+        plot.add(critical, required, ORANGE, stroke=None, marker="cross", label="critical size")
     caption = "The reference stress that breaks the part, from the detectable size on."
-    return [Chapter("Inspection", pictures=[Picture(png(plot), caption)])]
+    return [Chapter("Inspection", pictures=[Picture(plot.svg(), caption)])]

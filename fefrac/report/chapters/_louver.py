@@ -10,7 +10,8 @@ from fefrac.report._display import Display
 from fefrac.report._parts import Answer, Chapter, Columns, Picture
 from fefrac.report._plotting import axes, figure, png
 from fefrac.report.chapters._fields import viewer_data
-from fefrac.report.views._rendering import COLOURS, panels, rendering
+from fefrac.report.views._colours import COLOURS
+from fefrac.report.views._panels import panels_svg
 from fefrac.report.views._scene import QUARTERS, SCALARS, whole_body
 from fefrac.study import Result
 
@@ -132,13 +133,8 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
         whole,
         replace(whole, focus=cut, radius=0.7 * length, eye=(-0.35, 0.15, 0.92), title="cut"),
     ]
-    with rendering(views) as images:
-        pictures = [*_loops(liner, display), _sections(hottest, display)]
-        pictures.append(
-            Picture(
-                panels(views, images(), display), "The liner revolved, at its hottest.", wide=True
-            )
-        )
+    turned = Picture(panels_svg(views, display), "The liner revolved, at its hottest.", wide=True)
+    pictures = [*_loops(liner, display), _sections(hottest, display), turned]
     return [
         Chapter(
             "The uncracked liner",

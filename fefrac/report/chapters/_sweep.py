@@ -7,8 +7,7 @@ from typing import Any
 
 from fefrac.report._display import Display, number, percent
 from fefrac.report._parts import Answer, Chapter, Grid, Picture
-from fefrac.report._plotting import axes, png
-from fefrac.report.lab._sheet import style
+from fefrac.report._plotting import axes, png, style
 from fefrac.study import Result
 from fefrac.study.sweep._factors import FactorFit, factor_rows, is_number
 from fefrac.study.sweep._table import SweepCase, kinds_of

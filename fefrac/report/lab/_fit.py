@@ -13,8 +13,8 @@ from fefrac.materials._entries import file_tables
 from fefrac.materials.laws._rate_law import RateLaw
 from fefrac.report._display import Display, number
 from fefrac.report._parts import Answer, Chapter, Grid, Picture
-from fefrac.report._plotting import BLUE, GREY, axes, png
-from fefrac.report.lab._sheet import Sheet, dots, plain_ticks, style
+from fefrac.report._plotting import BLUE, GREY, axes, png, style
+from fefrac.report.lab._sheet import Sheet, dots, plain_ticks
 from fefrac.tabular import format_table
 
 _MOST_CURVES = 12

@@ -11,9 +11,9 @@ from fefrac.materials._library import SHIPPED
 from fefrac.materials.laws._rate_law import fitted_ranges
 from fefrac.report._display import Display, number
 from fefrac.report._parts import Answer, Chapter, Grid, Picture
-from fefrac.report._plotting import axes, png
+from fefrac.report._plotting import axes, png, style
 from fefrac.report.chapters._inputs import _rows
-from fefrac.report.lab._sheet import Sheet, dots, plain_ticks, style
+from fefrac.report.lab._sheet import Sheet, dots, plain_ticks
 from fefrac.study import law_of
 
 _K = "stress intensity"

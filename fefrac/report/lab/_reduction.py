@@ -8,8 +8,8 @@ from fefrac.lab._specimen import conditions_of
 from fefrac.lab._toughness import record_of
 from fefrac.report._display import Display, number
 from fefrac.report._parts import Answer, Chapter, Grid, Picture
-from fefrac.report._plotting import BLUE, GREY, ORANGE, axes, png
-from fefrac.report.lab._sheet import Sheet, check_grid, dots, plain_ticks, style, verdict
+from fefrac.report._plotting import BLUE, GREY, ORANGE, axes, png, style
+from fefrac.report.lab._sheet import Sheet, check_grid, dots, plain_ticks, verdict
 from fefrac.tabular import format_table
 
 _K = "stress intensity"

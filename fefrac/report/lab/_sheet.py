@@ -7,8 +7,6 @@ from typing import Any
 from fefrac.lab import Check
 from fefrac.report._parts import Answer, Chapter, Grid
 
-_MOST_LABELS = 12
-
 
 @dataclass(frozen=True)
 class Sheet:
@@ -32,12 +30,6 @@ def check_grid(named: Iterable[tuple[str, Sequence[Check]]]) -> Grid:
         (name, c.requirement, verdict(c.passed), c.found) for name, checks in named for c in checks
     ]
     return Grid(("Test", "Requirement", "Met", "Found"), rows, numeric=False)
-
-
-def style(index: int, count: int, name: str) -> dict[str, Any]:
-    """A colour for one of `count` series, and its label while a legend can hold them all."""
-    label = " " + name[:60].replace("$", r"\$")  # neither mathematics nor a hidden "_label"
-    return {"color": f"C{index % 10}", "label": label if count <= _MOST_LABELS else None}
 
 
 def dots(index: int) -> dict[str, Any]:

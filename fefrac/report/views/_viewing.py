@@ -10,7 +10,8 @@ from fefrac._places import suggest
 from fefrac.errors import AnalysisError, InputError
 from fefrac.report._display import Display
 from fefrac.report.files._field_files import read_field
-from fefrac.report.views._rendering import panels, rendering, shown_in_window
+from fefrac.report.views._panels import panels_png
+from fefrac.report.views._rendering import rendered, shown_in_window
 from fefrac.report.views._scene import opening_scale, scalars_of, standard_views
 
 _LARGEST_RESULT = 2**30
@@ -57,8 +58,8 @@ def view(
     views = standard_views(solved, a, opening_scale(solved, a) if scale is None else scale, field)
     if screenshot is not None:
         target = Path(screenshot)
-        with rendering(views) as images, staged(target.parent) as scratch:
-            (scratch / target.name).write_bytes(panels(views, images(), Display("SI")))
+        with staged(target.parent) as scratch:
+            (scratch / target.name).write_bytes(panels_png(views, rendered(views), Display("SI")))
         return
     headless = sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
     if headless or not shown_in_window(views):
