@@ -1,5 +1,6 @@
 """What a reader of a result must be told."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 
@@ -21,3 +22,12 @@ class Notes:
     def assume(self, text: str) -> None:
         if text not in self.assumptions:
             self.assumptions.append(text)
+
+    def rewinder(self) -> Callable[[], None]:
+        """A function that drops every note made from now on, for work that is to be done again."""
+        warnings, assumptions = len(self.warnings), len(self.assumptions)
+
+        def rewind() -> None:
+            del self.warnings[warnings:], self.assumptions[assumptions:]
+
+        return rewind

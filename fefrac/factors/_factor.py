@@ -29,6 +29,7 @@ class GeometryFactor(ABC):
     lowest: "GeometryFactor | None" = None
     # The relative error against the size, where that is less than `error` in places.
     _local_error: Callable[..., np.ndarray] | None = None
+    _extent: Any = None  # the Extent of a table that was derived over part of its range
 
     def beta(self, a: ArrayLike) -> np.ndarray:
         """β at the sizes `a` in m. A size outside `size_range` is an InputError."""

@@ -12,6 +12,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import expit, logit
 
 from fefrac.factors._driving_force import DrivingForce, K_error, with_doubt
+from fefrac.factors._extent import Extent, Span, mark_extent
 from fefrac.factors._factor import GeometryFactor
 from fefrac.factors._part_through import ShapeTable, ellipse_factor, size_at_share, stretched_shape
 from fefrac.factors._table import FactorTable, stretched_beta, stretched_size
@@ -50,6 +51,7 @@ def adaptive_grid(
     solve: Callable[[list[Place]], list[tuple[Any, float]]],
     stretch: Callable[[Place, np.ndarray], np.ndarray],
     tolerance: float,
+    rough: bool = False,
 ) -> tuple[list[list[float]], np.ndarray, float]:
     """Refine a grid along each axis; return its axes, the values on it and their relative error.
 
@@ -57,6 +59,7 @@ def adaptive_grid(
     interval is halved until the spline predicts its new midpoints within the tolerance. Keeping
     them cuts a cubic's error 16 times; a quarter of the miss is counted as left. Where halving does
     not bring the miss within the tolerance the values have a corner, and all of it counts.
+    A `rough` grid is not refined, and its error is that of its values alone.
     """
     solved: dict[Place, tuple[Any, float]] = {}
 
@@ -69,7 +72,7 @@ def adaptive_grid(
         return np.reshape(values, (*map(len, grid), -1))
 
     open_intervals, misses_left = [list(pairwise(axis)) for axis in axes], np.zeros(len(axes))
-    for halving, axis in product(range(1, _MOST_HALVINGS + 1), range(len(axes))):
+    for halving, axis in product(() if rough else range(1, _MOST_HALVINGS + 1), range(len(axes))):
         if not (intervals := open_intervals[axis]):
             continue
         middles = [(left + right) / 2 for left, right in intervals]
@@ -95,22 +98,43 @@ def starting_axis(ends: np.ndarray, step: float = 2.0) -> list[float]:
     return np.linspace(start, end, max(3, math.ceil((end - start) / step) + 1)).tolist()
 
 
+def size_extent(limit: float, low: float, high: float) -> Extent:
+    """The whole of a table from the size `low` to `high`."""
+    return Extent((Span.over(starting_axis(stretched_size([low, high], limit))),), limit=limit)
+
+
+def shape_extent(
+    room: tuple[float, float], shares: tuple[float, float], aspects: tuple[float, float]
+) -> Extent:
+    """The whole of a table between two `shares` of the `room` and two `aspects`."""
+    axes = starting_axis(logit(shares), step=4), starting_axis(np.log(aspects))
+    return Extent(tuple(map(Span.over, axes)), room=room)
+
+
 def derive_table(
-    problem: Problem, low: float, high: float, tolerance: float, mapper: Mapper
+    problem: Problem,
+    low: float,
+    high: float,
+    tolerance: float,
+    mapper: Mapper,
+    part: Extent | None = None,
 ) -> FactorTable:
-    """β from the size `low` to `high`."""
+    """β from the size `low` to `high`, or over a `part` of their `size_extent`."""
     limit = problem.body.size_limit
+    extent = part or size_extent(limit, low, high)
+    (span,) = extent.spans
 
     def solve(places: list[Place]) -> list[tuple[Any, float]]:
         sizes = np.clip(limit * expit(np.ravel(places)), low, high).tolist()
         return mapper(_betas_and_error, [(problem, a, SOLVE_SHARE * tolerance) for a in sizes])
 
-    start = [starting_axis(stretched_size([low, high], limit))]
-    (places,), betas, error = adaptive_grid(
-        start, solve, lambda _, betas: stretched_beta(_with_swings(betas, 1)), tolerance
-    )
-    sizes = [low, *(limit * expit(places[1:-1])), high]
-    return FactorTable(
+    def stretch(_: Place, betas: np.ndarray) -> np.ndarray:
+        return stretched_beta(_with_swings(betas, 1))
+
+    (places,), betas, error = adaptive_grid([span.nodes], solve, stretch, tolerance, extent.rough)
+    sizes = limit * expit(places)
+    sizes[0], sizes[-1] = low, sizes[-1] if span.is_cut else high
+    table = FactorTable(
         sizes,
         betas[:, 0],
         interpolation="spline",
@@ -120,6 +144,8 @@ def derive_table(
         source="finite elements",
         provenance=_provenance(problem),
     )
+    mark_extent(table, part)
+    return table
 
 
 def derive_shape_table(
@@ -128,8 +154,12 @@ def derive_shape_table(
     aspects: tuple[float, float],
     tolerance: float,
     mapper: Mapper,
+    part: Extent | None = None,
 ) -> ShapeTable:
-    """β at the depth and the surface, between two `shares` of the room and two `aspects`."""
+    """β at the depth and the surface, between two `shares` of the room and two `aspects`.
+
+    Or over a `part` of their `shape_extent`.
+    """
     body, ellipse = problem.body, problem.body.ellipse
     assert ellipse
 
@@ -145,9 +175,10 @@ def derive_shape_table(
         pairs = _with_swings(betas, 2).reshape(-1, 2)
         return stretched_shape(pairs / ellipse_factor(math.exp(place[1]))).ravel()
 
-    start = [starting_axis(logit(shares), step=4), starting_axis(np.log(aspects))]
-    (u, v), betas, error = adaptive_grid(start, solve, stretch, tolerance)
-    return ShapeTable(
+    extent = part or shape_extent(ellipse.room, shares, aspects)
+    start = [span.nodes for span in extent.spans]
+    (u, v), betas, error = adaptive_grid(start, solve, stretch, tolerance, extent.rough)
+    table = ShapeTable(
         expit(u),
         np.exp(v),
         betas[..., :2],
@@ -158,6 +189,8 @@ def derive_shape_table(
         error=error,
         source="finite elements",
     )
+    mark_extent(table, part)
+    return table
 
 
 def _beta_error(table: GeometryFactor, least: float, *sizes: np.ndarray) -> np.ndarray:

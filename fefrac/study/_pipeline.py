@@ -6,13 +6,16 @@ from typing import Any
 
 from fefrac._places import in_file
 from fefrac.errors import InputError
+from fefrac.factors._extent import TableTooShort
 from fefrac.study._result import Result
 from fefrac.study._stage import Stage, called, given_by
 from fefrac.study._study import Study, file_of
 from fefrac.study.execution._work import Work
 from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._spectra import with_extent
 from fefrac.study.keys._accounting import account_for_keys
 from fefrac.study.stages import (
+    _extent,
     _fracture,
     _growth,
     _initiation,
@@ -32,6 +35,7 @@ STAGES = (
     _fracture.FRACTURE,
     _load_cases.CASES,
     _table.ANY_SIZE,
+    _extent.EXTENT,
     _table.TABLE,
     _load_cases.LOADS,
     _tmf.TMF,
@@ -45,6 +49,7 @@ STAGES = (
     _scatter.SCATTER,
 )
 _IN_RESULT = {each.name for each in fields(Result)} - {"study"}
+_HOLD_TABLES = {"main_factor", *_load_cases.LOADS.gives, *_growth.LIFE.gives}
 
 
 def checked_alone(study: Study, more: Sequence[Stage] = ()) -> Setup:
@@ -70,11 +75,33 @@ def _check_own(stages: Sequence[Stage], known: dict[str, Any]) -> None:
             called(stage.check, known)
 
 
+def _in_order(stages: Sequence[Stage], known: dict[str, Any]) -> dict[str, Any]:
+    for stage in stages:
+        known = known | given_by(stage, known)
+    return known
+
+
+def _on_long_enough_tables(stages: Sequence[Stage], known: dict[str, Any]) -> dict[str, Any]:
+    """They start again whenever one needs a longer table, so that all use the same tables."""
+    setup, rewind = known["setup"], known["notes"].rewinder()
+    extent = setup.extent
+    while True:
+        try:
+            return _in_order(stages, known | {"setup": with_extent(setup, extent)})
+        except TableTooShort as short:
+            extent = short.extent
+            rewind()
+
+
 def run_stages(setup: Setup, work: Work, stages: Sequence[Stage] = STAGES) -> dict[str, Any]:
     """All that the stages give, by name. A later stage may give a new "setup"."""
-    known = {"study": setup.given, "notes": setup.notes, "setup": setup, "work": work}
+    known: dict[str, Any] = {"study": setup.given, "notes": setup.notes}
+    known |= {"setup": setup, "work": work}
     with in_file(file_of(setup.given)):
-        for stage in stages:
+        for at, stage in enumerate(stages):
+            if known["setup"].extent:
+                rest = [each for each in stages[at:] if each.asked(setup.study)]
+                return _on_long_enough_tables(rest, known)
             if stage.asked(setup.study):
                 known |= given_by(stage, known)
     return known
@@ -108,9 +135,16 @@ def blank_result(setup: Setup) -> Result:
     )
 
 
-def result_of(setup: Setup, work: Work, more: Sequence[Stage] = ()) -> tuple[Result, Setup]:
-    """The result, and the setup with any path traced."""
-    known = run_stages(setup, work, (*STAGES, *more))
+def result_of(
+    setup: Setup, work: Work, more: Sequence[Stage] = (), whole_tables: bool = False
+) -> tuple[Result, Setup]:
+    """The result, and the setup with any path traced.
+
+    Tables are whole for a user's stage that takes one, as nothing says which sizes it will ask for.
+    """
+    whole_tables |= any(_HOLD_TABLES.intersection(stage.needs) for stage in more)
+    stages = [stage for stage in STAGES if not (whole_tables and stage is _extent.EXTENT)]
+    known = run_stages(setup, work, (*stages, *more))
     with in_file(file_of(setup.given)):
         account_for_keys(known["setup"])
     found = {name: value for name, value in known.items() if name in _IN_RESULT}

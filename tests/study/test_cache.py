@@ -16,17 +16,19 @@ def run(life, plate):
     return run
 
 
-def test_a_new_spectrum_law_or_toughness_solves_nothing(run, paris):
-    first = run()
+def test_a_new_spectrum_law_or_toughness_solves_nothing_of_a_whole_table(run, paris):
+    first = run(table={})
     changed = run(
         {"law": paris | {"n": 4}},
         spectrum={"blocks": [{"max": 0.3, "min": 0.1}]},
         material={"modulus": 2e5, "toughness": 99.0},
+        table={},
     )
     assert first.solves > 0 and changed.solves == 0
     assert changed.growth.cycles != first.growth.cycles
-    assert run().to_dict() == first.to_dict()
-    assert run(width=1.1).solves >= first.solves - 4
+    assert run(table={}).to_dict() == first.to_dict()
+    assert run().solves == 0
+    assert run(width=1.1, table={}).solves >= first.solves - 4
 
 
 def test_a_damaged_or_impossible_cache_changes_no_result(run, monkeypatch):

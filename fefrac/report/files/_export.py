@@ -21,8 +21,8 @@ from fefrac.factors._closed_form import (
 )
 from fefrac.factors._expression import relative_scale
 from fefrac.report._display import percent
-from fefrac.study import Result, run
-from fefrac.study._study import file_of
+from fefrac.study import Result, load_study, run
+from fefrac.study._study import Study, Table, file_of
 from fefrac.units import quantity
 
 FORMATS = ("csv", "plain", "expression")
@@ -46,6 +46,12 @@ class Exported:
     warnings: tuple[str, ...]
 
 
+def _with_table(study: Study) -> Study:
+    """A table that is exported is one that the user asks for, so it keeps its whole range."""
+    derives = getattr(study.geometry, "factors", None) == "fe" and (study.growth or study.tmf)
+    return study.model_copy(update={"table": study.table or Table()}) if derives else study
+
+
 def _source(
     source: Result | FactorTable | ShapeTable | StrPath,
 ) -> tuple[FactorTable | ShapeTable, list[str]]:
@@ -54,7 +60,7 @@ def _source(
         return source, []
     path = Path() if isinstance(source, Result) else Path(source)
     if isinstance(source, Result) or path.suffix.lower() == ".toml":
-        result = source if isinstance(source, Result) else run(path)
+        result = source if isinstance(source, Result) else run(_with_table(load_study(path)))
         if not isinstance(result.factor, FactorTable | ShapeTable):
             raise InputError(_NO_TABLE, file=str(file_of(result.study) or ""))
         return result.factor, list(result.warnings)

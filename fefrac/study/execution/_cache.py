@@ -64,3 +64,26 @@ class Cache:
         """Drop the least recently used entries once the cache passes its size."""
         with suppress(OSError):
             self._memory.reduce_size(bytes_limit=_CACHE_BYTES)
+
+
+class Memory:
+    """Values kept for one run, by the same keys. Nothing is kept for a key that has no hash."""
+
+    def __init__(self) -> None:
+        self._values: dict[str, Any] = {}
+
+    @staticmethod
+    def _hash(key: Any) -> str:
+        import joblib
+
+        try:
+            return str(joblib.hash(key))
+        except Exception:  # a user's own class may not be picklable, and raises what it likes
+            raise KeyError from None
+
+    def __getitem__(self, key: Any) -> Any:
+        return self._values[self._hash(key)]
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        with suppress(KeyError):
+            self._values[self._hash(key)] = value

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 from fefrac.errors import InputError
-from fefrac.study.execution._cache import Cache
+from fefrac.study.execution._cache import Cache, Memory
 from fefrac.study.execution._cluster import Cluster
 from fefrac.study.execution._processes import Job, Processes, attempt
 
@@ -35,6 +36,11 @@ class Work:
         self.progress = progress or (lambda label, done, total: None)
         self._workers, self._scheduler = workers, scheduler
         self._runner: Cluster | Processes | None = None
+        self._memory: Memory | None = None
+
+    def remember(self) -> None:
+        """From now on compute no job twice in this run, even with no cache."""
+        self._memory = self._memory or Memory()
 
     @cached_property
     def _cache(self) -> Cache | None:
@@ -70,11 +76,12 @@ class Work:
         Each value is saved as soon as it is known, under its job or under its entry in `keys`.
         A key of None is never saved.
         """
-        cache, keys, known = self._cache, keys or jobs, {}
-        for index, key in enumerate(keys):
-            if cache is not None and key is not None:
+        stores = [store for store in (self._memory, self._cache) if store is not None]
+        keys, known = keys or jobs, {}
+        for (index, key), store in product(enumerate(keys), stores):
+            if key is not None and index not in known:
                 with suppress(KeyError):
-                    known[index] = cache[function, key]
+                    known[index] = store[function, key]
         done = len(known)
         self.progress(label, done, len(jobs))
         computed = self._computed(
@@ -85,8 +92,8 @@ class Work:
                 finished, outcome = next(computed)
                 known[finished] = outcome
                 saved = keys[finished] is not None and not isinstance(outcome, Exception)
-                if cache is not None and saved:
-                    cache[function, keys[finished]] = outcome
+                for store in stores if saved else ():
+                    store[function, keys[finished]] = outcome
                 self.solved, done = self.solved + 1, done + 1
                 self.progress(label, done, len(jobs))
             yield known.pop(index)

@@ -11,6 +11,7 @@ from fefrac._notes import Notes
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
 from fefrac.factors._driving_force import DrivingForce, spanning
+from fefrac.factors._extent import check_extent
 from fefrac.factors._part_through import ShapeFactor
 from fefrac.fracture._profiles import extreme_depths
 from fefrac.fracture._uncracked import wall_stress
@@ -184,6 +185,7 @@ def breakthrough(
 
     def through_crack(crack: Crack, a: float, c: float) -> tuple[Crack, float] | None:
         assert isinstance(crack.factor, ShapeFactor)
+        check_extent(crack.force, a, c)
         too_large = crack.factor.margin(a, c) < 0 < crack.factor.margin(0.9 * a, 0.9 * c)
         if not too_large or max(a / ellipse.room[0], c / ellipse.room[1]) < _LEAST_SHARE:
             return None

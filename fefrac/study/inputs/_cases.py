@@ -102,7 +102,9 @@ class SolvedCase:
             return self._with_no_body(setup.study.model_copy(update=alone))
         own = Setup.of(setup.study.model_copy(update=alone), setup.notes)
         body = setup.body.model_copy(update={"factors": case.factors or setup.body.factors})
-        own = replace(own, body=body, path_error=setup.path_error, is_case=True)
+        own = replace(
+            own, body=body, path_error=setup.path_error, is_case=True, extent=setup.extent
+        )
         if body.factors == "fe":
             return replace(
                 own,

@@ -14,6 +14,7 @@ from fefrac.materials import Stored
 from fefrac.materials.laws._rate_law import RateLaw
 from fefrac.study.execution._work import Work
 from fefrac.study.inputs._breakthrough import breakthrough
+from fefrac.study.inputs._extent import StudyLife
 from fefrac.study.inputs._loads import Loads, lead_instants
 from fefrac.study.inputs._setup import Setup
 from fefrac.study.inputs._spectra import check_spectrum, sequence_of
@@ -56,7 +57,7 @@ def resolved(
     return growth, law, min(toughness or math.inf, law.ends.Kc)
 
 
-def _in_step(setup: Setup) -> Literal["blocks", "history"] | None:
+def in_step(setup: Setup) -> Literal["blocks", "history"] | None:
     if not setup.has_own_spectra:
         return None
     return "history" if lead_instants(setup).cycles is None else "blocks"
@@ -68,7 +69,7 @@ def plain_life(setup: Setup, crack: Crack, start: float | None = None) -> float:
     assert growth and spectrum
     changes = {"max_cycles": None} | ({"initial": start, "final": None} if start else {})
     growth, sequence = growth.model_copy(update=changes), check_spectrum(setup, spectrum)
-    problem = LifeProblem(crack, sequence, growth, in_step=_in_step(setup))
+    problem = StudyLife(crack, sequence, growth, in_step=in_step(setup))
     return problem.without_interaction().path().life
 
 
@@ -99,4 +100,4 @@ def life_problem(setup: Setup, loads: Loads, work: Work) -> LifeProblem:
     crack, growth = crack_of(setup, loads, setup.study.growth, work)
     with at_key("spectrum"):
         sequence = sequence_of(setup, setup.study.spectrum, (crack, growth))
-    return LifeProblem(crack, sequence, growth, work.progress, _in_step(setup))
+    return StudyLife(crack, sequence, growth, work.progress, in_step(setup))

@@ -13,6 +13,7 @@ from fefrac._quantities import in_mm
 from fefrac._schema import given_keys
 from fefrac.errors import InputError
 from fefrac.factors import FactorTable, GeometryFactor, ShapeTable
+from fefrac.factors._extent import Extent
 from fefrac.factors._factor import Formula
 from fefrac.factors._part_through import ShapeFormula
 from fefrac.factors.handbook._errors import LARGEST_ERROR
@@ -54,7 +55,8 @@ class Setup:
     Each property checks what it needs, and raises an InputError that names the study's key.
     `path_error` is what the shape of a traced path adds to the relative error of K, against the
     size. With `any_modulus`, a study that gives none can still find K under forces. `is_case` marks
-    the study with one of its load cases alone.
+    the study with one of its load cases alone. `extent` is the part of their range that its tables
+    are derived over, where that is not all of it.
     """
 
     given: Study
@@ -66,6 +68,7 @@ class Setup:
     path_error: Callable[[np.ndarray], np.ndarray] | None = None
     any_modulus: bool = False
     is_case: bool = False
+    extent: Extent | None = None
 
     @classmethod
     def of(cls, given: Study, notes: Notes | None = None) -> "Setup":

@@ -11,7 +11,6 @@ from fefrac.errors import InputError
 from fefrac.factors._part_through import share_of_room
 from fefrac.geometry._body import Ellipse, as_body
 from fefrac.geometry.specimens._part_through import LARGEST_SHARE
-from fefrac.lab._tmf_records import isothermal_rates
 from fefrac.life.scatter._draws import drawn_values
 from fefrac.life.scatter._scatter import method_and_count
 from fefrac.life.tmf._inputs import IsothermalTest, tmf_sizes
@@ -21,6 +20,8 @@ from fefrac.study.inputs._setup import Setup
 
 def read_test(setup: Setup, test: IsothermalTest) -> tuple[np.ndarray, np.ndarray]:
     """The sizes and rates of a measured record."""
+    from fefrac.lab._tmf_records import isothermal_rates
+
     body = as_body(setup.given.geometry)
     return isothermal_rates(test.file, body.true_size if body else float, setup.notes)
 
@@ -41,20 +42,24 @@ def smallest_flaw(setup: Setup) -> float:
     return float(drawn_values(scatter, "initial", sampling(setup)[1]).min())
 
 
+def tmf_span(setup: Setup) -> tuple[float, float] | None:
+    """The least and the greatest size of the TMF stage and of its tests."""
+    if not ((tmf := setup.study.tmf) and setup.needs_load):
+        return None
+    sizes = [*tmf_sizes(tmf), *(a for test in tmf.tests or () for a in read_test(setup, test)[0])]
+    return (float(min(sizes)), float(max(sizes))) if sizes else None
+
+
 def lives_span(setup: Setup) -> tuple[float, float] | None:
     """The sizes that the study's lives need, with infinity for a life that runs to failure."""
-    growth, tmf = setup.study.growth, setup.study.tmf
+    growth = setup.study.growth
     sizes = [growth.initial, growth.final or math.inf] if growth else []
-    if tmf and setup.needs_load:
-        sizes += [
-            *tmf_sizes(tmf),
-            *(a for test in tmf.tests or () for a in read_test(setup, test)[0]),
-        ]
+    sizes += tmf_span(setup) or ()
     return (float(min(sizes)), float(max(sizes))) if sizes else None
 
 
 def table_range(setup: Setup) -> tuple[float, float]:
-    """The sizes to tabulate. They do not depend on the spectrum or the law, so the cache holds."""
+    """The ends of the whole table. No spectrum or law moves them, so the cache holds."""
     table, needed = setup.study.table or Table(), lives_span(setup)
     for key in given_keys(table, "smallest", "largest"):
         with at_key(f"table.{key}"):

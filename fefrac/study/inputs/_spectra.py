@@ -1,18 +1,20 @@
 """A spectrum as a study sees it: in multiples of its load, and edited by its own damage."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from fefrac.errors import InputError
+from fefrac.factors._extent import Extent
 from fefrac.life import Growth
 from fefrac.life.growth._crack import Crack
 from fefrac.life.growth._damage import growth_damage
-from fefrac.life.growth._problem import LifeProblem
 from fefrac.loading import LoadSequence, Spectrum
 from fefrac.loading._edits import Context, Edit, Life, Omit, apply_edits
 from fefrac.loading._spectrum import sequence_in
+from fefrac.study.inputs._extent import StudyLife
 from fefrac.study.inputs._loads import lead_instants, multiples_of, references
 from fefrac.study.inputs._notch import notch_of
 from fefrac.study.inputs._setup import Setup
@@ -32,7 +34,7 @@ def _context(setup: Setup, growing: Growing) -> Context:
             return notch.damages(sequence)
         if growing is None:
             raise InputError("needs [growth]; add it, or give an exponent", "life")
-        return growth_damage(LifeProblem(growing[0], sequence, growing[1]))
+        return growth_damage(StudyLife(growing[0], sequence, growing[1]))
 
     spectrum = setup.study.spectrum
     return Context(references(setup), damage, (spectrum and spectrum.seed) or 0, setup.notes)
@@ -56,6 +58,14 @@ def sequence_of(setup: Setup, spectrum: Spectrum, growing: Growing) -> LoadSeque
     if setup not in _built:
         _built[setup] = sequence_in(_cycling(setup, spectrum), _context(setup, growing))
     return _built[setup]
+
+
+def with_extent(setup: Setup, extent: Extent) -> Setup:
+    """The study with its tables over this `extent`, and its spectrum if that is already read."""
+    changed = replace(setup, extent=extent)
+    if setup in _built:
+        _built[changed] = _built[setup]
+    return changed
 
 
 def edited(

@@ -53,10 +53,10 @@ def derived_table(
     with at_key_if_unplaced("table.tolerance"):
         if setup.ellipse:
             table = derive_shape_table(
-                problem, *shape_ranges(setup, setup.ellipse), tolerance, mapper
+                problem, *shape_ranges(setup, setup.ellipse), tolerance, mapper, setup.extent
             )
         else:
-            table = derive_table(problem, *table_range(setup), tolerance, mapper)
+            table = derive_table(problem, *table_range(setup), tolerance, mapper, setup.extent)
     if table.error and table.error > tolerance:
         setup.notes.warn(
             f"The {label[0].lower()}{label[1:]}'s error, {table.error:.2%}, misses the tolerance "

@@ -6,6 +6,7 @@ from typing import Any
 from fefrac._places import at_key
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
+from fefrac.factors._extent import check_extent
 from fefrac.life import Growth, Inspection
 from fefrac.life.growth._problem import LifeProblem
 from fefrac.life.usage._inspection import LARGEST_TOUGHNESS_GAIN, inspect
@@ -77,7 +78,11 @@ def _run(setup: Setup, work: Work, loads: Loads, life: LifeProblem) -> dict[str,
     crack, growth = crack_of(setup, loads, _growth(setup, table), work, _toughness(setup, table))
     with at_key("inspection.detectable"):
         crack.factor.beta(growth.initial)
-    return {"inspection": inspect(replace(life, crack=crack, growth=growth), table, setup.notes)}
+    found = inspect(replace(life, crack=crack, growth=growth), table, setup.notes)
+    if not setup.ellipse:  # the residual strength runs past the life, or to the table's end
+        shown = found.residual_strength.a if found.critical_size else ()
+        check_extent(crack.force, max(shown, default=crack.factor.size_range[1]))
+    return {"inspection": found}
 
 
 INSPECTION = Stage(("inspection",), _run, lambda study: study.inspection, _check)

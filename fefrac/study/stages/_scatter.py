@@ -8,9 +8,10 @@ import numpy as np
 from fefrac._places import at_key
 from fefrac._quantities import in_mm
 from fefrac.errors import InputError
+from fefrac.factors._extent import check_extent
 from fefrac.life.growth._problem import LifeProblem
 from fefrac.life.scatter._draws import Draws, draw
-from fefrac.life.scatter._lives import Lives, by_quadrature, followed
+from fefrac.life.scatter._lives import STOPS, Lives, by_quadrature, followed
 from fefrac.life.scatter._reviews import quadrature_error, review_samples
 from fefrac.life.scatter._scatter import Scatter
 from fefrac.life.scatter._statistics import summarised
@@ -88,6 +89,8 @@ def _run(setup: Setup, work: Work, loads: Loads, life: LifeProblem) -> dict[str,
     else:
         parts = []
         for part in by_quadrature(problem, scatter, draws):
+            if (part.stops == STOPS.index("out-of-range")).any():
+                check_extent(problem.crack.force, problem.crack.factor.size_range[1])
             parts.append(part)
             work.progress("Lives", min(len(parts) * len(parts[0].cycles), count), count)
         lives = Lives.joined(parts)

@@ -8,7 +8,6 @@ from fefrac._places import at_key
 from fefrac._quantities import in_mm
 from fefrac._schema import given_keys
 from fefrac.errors import InputError
-from fefrac.factors import GeometryFactor
 from fefrac.fracture._fracture_result import FractureResult
 from fefrac.fracture._growth_K import END_POINTS, PLANE_K
 from fefrac.fracture._reviews import review_sliding, review_swings, review_tips
@@ -18,6 +17,7 @@ from fefrac.study._stage import Stage
 from fefrac.study._study import Study
 from fefrac.study.execution._work import Work
 from fefrac.study.inputs._setup import Setup
+from fefrac.study.inputs._sizes import table_range
 from fefrac.study.inputs._tables import check_table, own_factor, solve_sizes
 
 
@@ -68,11 +68,11 @@ def _check(setup: Setup) -> None:
         raise InputError('is derived by finite elements; use a body with factors = "fe"', "table")
 
 
-def _review_tips(setup: Setup, factor: GeometryFactor, first: float, work: Work) -> None:
+def _review_tips(setup: Setup, first: float, work: Work) -> None:
     """A table follows K_I of one tip; say where that is not the whole story."""
     body, parts, notes = setup.body, setup.parts, setup.notes
     assert body and parts
-    last = min(factor.size_range[1], max(first, 0.7 * body.size_limit))
+    last = min(table_range(setup)[1], max(first, 0.7 * body.size_limit))
     points = solve_sizes(setup, (first, math.sqrt(first * last), last), work)
     if setup.path_error is None:
         review_sliding(points, notes)
@@ -107,7 +107,7 @@ def _run(setup: Setup, work: Work, solved: tuple[FractureResult, ...] = ()) -> d
         if setup.study.growth:
             review_swings(solved[0], setup.notes)
         if setup.parts:
-            _review_tips(setup, factor, first, work)
+            _review_tips(setup, first, work)
     return {"main_factor": factor, "solved": solved}
 
 

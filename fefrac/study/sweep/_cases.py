@@ -73,10 +73,10 @@ def checked_cases(setup: Setup) -> Cases:
 
 
 def _run_case(parcel: Parcel, cache: bool, more: tuple[Stage, ...]) -> dict[str, Any]:
+    """With whole tables, as the sweep's own table of factors compares them size by size."""
     with parcel.opened() as study:
-        content = result_of(checked_alone(study, more), Work(cache, None, 1, None), more)[
-            0
-        ].to_dict()
+        setup, work = checked_alone(study, more), Work(cache, None, 1, None)
+        content = result_of(setup, work, more, whole_tables=True)[0].to_dict()
     return {key: value for key, value in content.items() if key not in _NOT_OF_A_CASE}
 
 
