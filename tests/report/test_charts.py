@@ -84,7 +84,8 @@ def test_a_linear_field_is_painted_exactly_with_no_gaps_however_far_the_body_rea
     x = (np.arange(PIXELS) + 0.5) * 2 / PIXELS - 1
     expected = coloured(0.3137 * x - 0.7071 * x[:, None], (-1, 1), COLOURS)
     assert (image != expected).any(axis=2).mean() < 0.01
-    assert np.abs(image.astype(int) - expected).max() <= 5
+    one_shade = np.abs(np.diff(palette(COLOURS).astype(int), axis=0)).max()
+    assert np.abs(image.astype(int) - expected).max() <= one_shade
 
 
 def test_a_near_face_hides_a_far_one_and_its_lines():

@@ -51,7 +51,7 @@ LATER = {
         "scatter": {
             "samples": 10,
             "method": "follow",
-            "toughness": {"type": "uniform", "low": 20.0, "high": 150.0},
+            "toughness": {"type": "uniform", "low": 20.0, "high": 90.0},
         }
     },
     "steady case": {"load_case": [{"name": "held", "load": {"tension": -30.0}, "steady": True}]},
