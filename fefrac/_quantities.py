@@ -1,13 +1,15 @@
-"""Every kind of quantity, and the spellings of its units."""
+"""Every kind of quantity, and its units with their spellings."""
 
 import math
 import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
 from typing import Any
 
 from fefrac._places import suggest
-from fefrac._unit_algebra import Unit, defined_units, unit_from
 from fefrac.errors import InputError
 
 # kind: (internal unit, a unit to show in messages)
@@ -96,9 +98,6 @@ degF = 5 / 9 K = F = fahrenheit
 degR = degF = rankine
 deg = 0.017453292519943295 rad = degree = degrees
 """
-_KNOWN = defined_units(_DEFINITIONS)
-# Headers are often all in one case. No two units differ by case alone, but "mn" is not MN.
-_CASES = {case(name): name for name in _KNOWN for case in (str.upper, str.lower) if name != "MN"}
 _ZERO_CELSIUS = {"degC": 0.0, "K": 273.15, "degF": 32.0, "degR": 491.67}
 
 _SPELLINGS = [
@@ -143,7 +142,68 @@ _LONGEST_TEXT = 64
 LARGEST_VALUE = 1e18
 
 
-def _parse_unit(unit: str) -> Unit:
+_Powers = dict[str, float]
+
+_FACTOR = re.compile(r"(/?)\s*(?:\(([^()]*)\)|([A-Za-z]+|\d[\d.]*(?:e-?\d+)?)(?:\^(-?[\d.]+))?)")
+
+
+def _factors(text: str) -> Iterator[tuple[str, float]]:
+    """Each name or number with its power. A slash divides by the next one, or the next bracket."""
+    for slash, group, name, power in _FACTOR.findall(text):
+        for each, own in _factors(group) if group else [(name, float(power or 1))]:
+            yield each, -own if slash else own
+
+
+def _collected(pairs: Iterator[tuple[str, float]]) -> _Powers:
+    powers: _Powers = defaultdict(float)
+    for name, power in pairs:
+        powers[name] += power
+    return {name: round(power, 9) for name, power in powers.items() if abs(power) > 1e-9}
+
+
+@dataclass(frozen=True)
+class _Unit:
+    """`scale` times the `dimensions`. `names` are the defined units that it was written in."""
+
+    scale: float
+    dimensions: _Powers
+    names: _Powers
+
+
+def _unit_from(text: str, known: Mapping[str, _Unit]) -> _Unit:
+    """Of text such as "kJ/(m^2 h)". The scale is infinite or zero if it is beyond a float."""
+    parts = [
+        (known[name] if name[0].isalpha() else _Unit(float(name), {}, {}), power)
+        for name, power in _factors(text)
+    ]
+    try:
+        scale = math.prod(unit.scale**power for unit, power in parts)
+    except OverflowError:
+        scale = math.inf
+    return _Unit(
+        scale,
+        _collected((k, own * power) for unit, power in parts for k, own in unit.dimensions.items()),
+        _collected((k, own * power) for unit, power in parts for k, own in unit.names.items()),
+    )
+
+
+def _defined_units(definitions: str) -> dict[str, _Unit]:
+    """From lines of "name = meaning = other names". A base unit means its [dimension]."""
+    known: dict[str, _Unit] = {}
+    for line in definitions.strip().splitlines():
+        name, meaning, *others = line.split(" = ")
+        is_base = meaning.startswith("[")
+        unit = _Unit(1.0, {meaning: 1.0}, {}) if is_base else _unit_from(meaning, known)
+        known |= dict.fromkeys((name, *others), _Unit(unit.scale, unit.dimensions, {name: 1.0}))
+    return known
+
+
+_KNOWN = _defined_units(_DEFINITIONS)
+# Headers are often all in one case. No two units differ by case alone, but "mn" is not MN.
+_CASES = {case(name): name for name in _KNOWN for case in (str.upper, str.lower) if name != "MN"}
+
+
+def _parse_unit(unit: str) -> _Unit:
     text = unit.strip()[:_LONGEST_TEXT]
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
@@ -159,7 +219,7 @@ def _parse_unit(unit: str) -> Unit:
             raise InputError(f'unknown unit "{name}"; {suggest(name, sorted(_KNOWN))}')
     if re.search(r"\^-?0(?!\.0*[1-9])", text):
         raise InputError(f'"{unit.strip()[:_LONGEST_TEXT]}" has a power of zero; correct it')
-    return unit_from(text, _KNOWN)
+    return _unit_from(text, _KNOWN)
 
 
 @lru_cache(maxsize=256)

@@ -56,6 +56,9 @@ def test_a_line_breaks_at_a_missing_value():
     chart = Chart("x", "y")
     chart.add(range(5), [1, 2, np.nan, 2, 1])
     assert re.findall("[ML]", parts(chart, "path")[0].get("d")) == list("MLML")
+    drawn = chart.svg()
+    chart.add([1000], [np.nan], stroke=None)
+    assert chart.svg() == drawn
 
 
 @pytest.mark.parametrize("name", [COLOURS, FRONT_COLOURS])

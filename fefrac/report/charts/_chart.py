@@ -87,6 +87,8 @@ class Chart:
             self._colours_used += 1
         along = None if x is None else np.array(x, float, ndmin=1)
         values = np.array(y, float, ndmin=1)
+        if along is not None:  # a point with no value takes no room on the axis
+            along[~np.isfinite(values)] = np.nan
         self._series.append(_Series(along, values, colour, stroke, marker, label))
         return colour
 
