@@ -7,9 +7,10 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Parameter
 
+from fefrac._compiled import telling_of_compiling
 from fefrac._version import __version__
 from fefrac.cli import _lab, _materials, _spectra, _studies
-from fefrac.cli._terminal import spell_missing_symbols
+from fefrac.cli._terminal import say_on_terminal, spell_missing_symbols
 from fefrac.errors import FefracError, InputError
 
 
@@ -35,7 +36,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     atexit.register(gc.freeze)  # nor need they be searched for any as the process ends
     spell_missing_symbols()
     try:
-        _app()(arguments, exit_on_error=False)
+        with telling_of_compiling(say_on_terminal):
+            _app()(arguments, exit_on_error=False)
     except CycloptsError:
         return 2
     except FefracError as error:
