@@ -1,11 +1,8 @@
-"""Every kind of quantity, and its units with their spellings."""
+"""Every kind of quantity, and the spellings of its units."""
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from numbers import Real
 from typing import Any
 
@@ -43,60 +40,60 @@ KINDS = {
 
 # A short list with no free prefixes: a slip such as "mPa" or "Mm" is an error, not a factor 10⁹.
 _DEFINITIONS = """
-m = [length] = meter = metre = meters = metres
+m = [length] = _ = meter = metre = meters = metres
 MN = [force]
-K = [temperature] = kelvin
-rad = [angle] = radian = radians
-s = [time] = sec = second = seconds
+K = [temperature] = _ = kelvin
+rad = [angle] = _ = radian = radians
+s = [time] = _ = sec = second = seconds
 ms = 1e-3 s
-min = 60 s = minute = minutes
-h = 3600 s = hr = hour = hours
-day = 24 h = days
+min = 60 s = _ = minute = minutes
+h = 3600 s = _ = hr = hour = hours
+day = 24 h = _ = days
 Hz = 1 / s
 cpm = 1 / min
 rpm = 6.283185307179586 rad / min
-cycle = 1 = cycles = cyc
-kcycle = 1e3 = kcycles = kilocycles
+cycle = 1 = _ = cycles = cyc
+kcycle = 1e3 = _ = kcycles = kilocycles
 percent = 0.01
-microstrain = 1e-6 = microstrains = ustrain = uStrain = ue = ustr
+microstrain = 1e-6 = _ = microstrains = ustrain = uStrain = ue = ustr
 millistrain = 1e-3
 strain = 1
 cm = 1e-2 m
-mm = 1e-3 m = millimeter = millimetre = millimeters = millimetres
-um = 1e-6 m = micron = microns = micrometer = micrometre
+mm = 1e-3 m = _ = millimeter = millimetre = millimeters = millimetres
+um = 1e-6 m = _ = micron = microns = micrometer = micrometre
 nm = 1e-9 m
 km = 1e3 m
 inch = 0.0254 m = in = inches
-ft = 12 inch = foot = feet
-mil = 1e-3 inch = mils = thou
-N = 1e-6 MN = newton
+ft = 12 inch = _ = foot = feet
+mil = 1e-3 inch = _ = mils = thou
+N = 1e-6 MN = _ = newton
 daN = 10 N
 kN = 1e-3 MN
 kgf = 9.80665 N
-lbf = 4.4482216152605 N = lb = lbs
-kip = 1000 lbf = kips = klbf
-MPa = MN / m^2 = megapascal
-Pa = 1e-6 MPa = pascal
+lbf = 4.4482216152605 N = _ = lb = lbs
+kip = 1000 lbf = _ = kips = klbf
+MPa = MN / m ** 2 = _ = megapascal
+Pa = 1e-6 MPa = _ = pascal
 kPa = 1e-3 MPa
-GPa = 1e3 MPa = gigapascal
+GPa = 1e3 MPa = _ = gigapascal
 bar = 0.1 MPa
-psi = lbf / inch^2
+psi = lbf / inch ** 2
 ksi = 1e3 psi
-Msi = 1e6 psi = msi = Mpsi
-J = N m
+Msi = 1e6 psi = _ = msi = Mpsi
+J = N * m
 kJ = 1e3 J
-Btu = 1055.05585262 J = BTU
+Btu = 1055.05585262 J = _ = BTU
 W = J / s
 kW = 1e3 W
 MW = 1e6 W
-kg = N s^2 / m
+kg = N * s ** 2 / m
 g = 1e-3 kg
-gn = 9.80665 m / s^2
+gn = 9.80665 m / s ** 2
 lbm = 0.45359237 kg
-degC = K = C = celsius
-degF = 5 / 9 K = F = fahrenheit
-degR = degF = rankine
-deg = 0.017453292519943295 rad = degree = degrees
+degC = K = _ = C = celsius
+degF = 5 / 9 * K = _ = F = fahrenheit
+degR = degF = _ = rankine
+deg = 0.017453292519943295 rad = _ = degree = degrees
 """
 _ZERO_CELSIUS = {"degC": 0.0, "K": 273.15, "degF": 32.0, "degR": 491.67}
 
@@ -142,68 +139,15 @@ _LONGEST_TEXT = 64
 LARGEST_VALUE = 1e18
 
 
-_Powers = dict[str, float]
+@cache
+def _registry() -> Any:
+    import pint
 
-_FACTOR = re.compile(r"(/?)\s*(?:\(([^()]*)\)|([A-Za-z]+|\d[\d.]*(?:e-?\d+)?)(?:\^(-?[\d.]+))?)")
-
-
-def _factors(text: str) -> Iterator[tuple[str, float]]:
-    """Each name or number with its power. A slash divides by the next one, or the next bracket."""
-    for slash, group, name, power in _FACTOR.findall(text):
-        for each, own in _factors(group) if group else [(name, float(power or 1))]:
-            yield each, -own if slash else own
+    return pint.UnitRegistry(_DEFINITIONS.strip().splitlines())
 
 
-def _collected(pairs: Iterator[tuple[str, float]]) -> _Powers:
-    powers: _Powers = defaultdict(float)
-    for name, power in pairs:
-        powers[name] += power
-    return {name: round(power, 9) for name, power in powers.items() if abs(power) > 1e-9}
-
-
-@dataclass(frozen=True)
-class _Unit:
-    """`scale` times the `dimensions`. `names` are the defined units that it was written in."""
-
-    scale: float
-    dimensions: _Powers
-    names: _Powers
-
-
-def _unit_from(text: str, known: Mapping[str, _Unit]) -> _Unit:
-    """Of text such as "kJ/(m^2 h)". The scale is infinite or zero if it is beyond a float."""
-    parts = [
-        (known[name] if name[0].isalpha() else _Unit(float(name), {}, {}), power)
-        for name, power in _factors(text)
-    ]
-    try:
-        scale = math.prod(unit.scale**power for unit, power in parts)
-    except OverflowError:
-        scale = math.inf
-    return _Unit(
-        scale,
-        _collected((k, own * power) for unit, power in parts for k, own in unit.dimensions.items()),
-        _collected((k, own * power) for unit, power in parts for k, own in unit.names.items()),
-    )
-
-
-def _defined_units(definitions: str) -> dict[str, _Unit]:
-    """From lines of "name = meaning = other names". A base unit means its [dimension]."""
-    known: dict[str, _Unit] = {}
-    for line in definitions.strip().splitlines():
-        name, meaning, *others = line.split(" = ")
-        is_base = meaning.startswith("[")
-        unit = _Unit(1.0, {meaning: 1.0}, {}) if is_base else _unit_from(meaning, known)
-        known |= dict.fromkeys((name, *others), _Unit(unit.scale, unit.dimensions, {name: 1.0}))
-    return known
-
-
-_KNOWN = _defined_units(_DEFINITIONS)
-# Headers are often all in one case. No two units differ by case alone, but "mn" is not MN.
-_CASES = {case(name): name for name in _KNOWN for case in (str.upper, str.lower) if name != "MN"}
-
-
-def _parse_unit(unit: str) -> _Unit:
+def _parse_unit(unit: str) -> Any:
+    """A pint quantity of one `unit`. Only names and small powers reach pint's evaluator."""
     text = unit.strip()[:_LONGEST_TEXT]
     for pattern, replacement in _SPELLINGS:
         text = re.sub(pattern, replacement, text)
@@ -213,13 +157,16 @@ def _parse_unit(unit: str) -> _Unit:
             f'"{unit.strip()[:_LONGEST_TEXT]}" is not a unit; write one number with a decimal '
             "point, then its unit, with no arithmetic"
         )
-    text = re.sub("[A-Za-z]+", lambda name: _CASES.get(name[0], name[0]), text)
+    known = sorted(set(re.findall(r"(?<![\w\[])[A-Za-z]+\b", _DEFINITIONS)))
+    # Headers are often all in one case. No two units differ by case alone, but "mn" is not MN.
+    cases = {case(name): name for name in known for case in (str.upper, str.lower) if name != "MN"}
+    text = re.sub("[A-Za-z]+", lambda name: cases.get(name[0], name[0]), text)
     for name in re.findall("[A-Za-z]+", text):
-        if name not in _KNOWN:
-            raise InputError(f'unknown unit "{name}"; {suggest(name, sorted(_KNOWN))}')
+        if name not in known:
+            raise InputError(f'unknown unit "{name}"; {suggest(name, known)}')
     if re.search(r"\^-?0(?!\.0*[1-9])", text):
         raise InputError(f'"{unit.strip()[:_LONGEST_TEXT]}" has a power of zero; correct it')
-    return _unit_from(text, _KNOWN)
+    return _registry().Quantity(1.0, text)
 
 
 @lru_cache(maxsize=256)
@@ -231,10 +178,13 @@ def scale_and_zero(unit: str, kind: str) -> tuple[float, float]:
     given = _parse_unit(re.sub(pattern, meaning, unit[:_LONGEST_TEXT], flags=re.IGNORECASE))
     internal, example = KINDS[kind]
     wanted = _parse_unit(internal)
-    zero = _ZERO_CELSIUS.get(" ".join(given.names)) if kind == "temperature" else 0.0
-    if given.dimensions != wanted.dimensions or zero is None:
+    zero = _ZERO_CELSIUS.get(str(given.units)) if kind == "temperature" else 0.0
+    if given.dimensionality != wanted.dimensionality or zero is None:
         raise InputError(f'"{unit.strip()}" is not a unit of {kind}; use one such as "{example}"')
-    scale = given.scale / wanted.scale
+    try:
+        scale = float(given.to(wanted.units).magnitude)
+    except OverflowError:
+        scale = math.inf
     if not 1e-30 < scale < 1e30:
         raise InputError(f'"{unit.strip()}" is no usual unit; use one such as "{example}"')
     return scale, zero

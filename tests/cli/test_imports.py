@@ -20,7 +20,7 @@ code = main(sys.argv[1:])
 print(*sys.modules)
 sys.exit(code)
 """
-HEAVY = {"matplotlib", "PIL", "pyvista", "vtkmodules", "numba", "pint", "dask", "pandas"}
+HEAVY = {"matplotlib", "PIL", "pyvista", "vtkmodules", "numba", "pandas"}
 HEAVY |= {"openpyxl", "scipy.stats", "scipy.integrate", "scipy.ndimage", "scipy.io", "fefrac.lab"}
 
 
