@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise, product
+from itertools import compress, pairwise, product
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,15 @@ def _provenance(problem: Problem) -> dict[str, str]:
     return {"K": which} if (which := convention(problem.body)) else {}
 
 
+def _misses_of_ends(nodes: list[float], values: np.ndarray) -> np.ndarray:
+    """For each interval, how far a spline through all the other nodes misses either inner end."""
+    misses = np.zeros(len(nodes))
+    for at in range(1, len(nodes) - 1) if len(nodes) > 4 else ():
+        others = CubicSpline(np.delete(nodes, at), np.delete(values, at, axis=0))
+        misses[at] = np.abs(others(nodes[at]) - values[at]).max()
+    return np.maximum(misses[:-1], misses[1:])
+
+
 def adaptive_grid(
     axes: list[list[float]],
     solve: Callable[[list[Place]], list[tuple[Any, float]]],
@@ -56,9 +65,10 @@ def adaptive_grid(
     """Refine a grid along each axis; return its axes, the values on it and their relative error.
 
     `solve` gives (values, error) at some places, and splines interpolate `stretch`ed values. An
-    interval is halved until the spline predicts its new midpoints within the tolerance. Keeping
-    them cuts a cubic's error 16 times; a quarter of the miss is counted as left. Where halving does
-    not bring the miss within the tolerance the values have a corner, and all of it counts.
+    interval is halved until the spline predicts its new midpoint within the tolerance, and each of
+    its ends from the other nodes, since a midpoint may be met by chance. Keeping them cuts a
+    cubic's error 16 times; a quarter of the miss is counted as left. Where halving does not bring
+    the miss within the tolerance the values have a corner, and all of it counts.
     A `rough` grid is not refined, and its error is that of its values alone.
     """
     solved: dict[Place, tuple[Any, float]] = {}
@@ -71,26 +81,25 @@ def adaptive_grid(
         values = list(map(stretch, places, values)) if stretched else values
         return np.reshape(values, (*map(len, grid), -1))
 
-    open_intervals, misses_left = [list(pairwise(axis)) for axis in axes], np.zeros(len(axes))
-    for halving, axis in product(() if rough else range(1, _MOST_HALVINGS + 1), range(len(axes))):
-        if not (intervals := open_intervals[axis]):
+    opened = [np.ones(len(axis) - 1, bool) for axis in axes]
+    misses, doubts = ([np.zeros(len(each)) for each in opened] for _ in range(2))
+    for _, axis in product(range(0 if rough else _MOST_HALVINGS), range(len(axes))):
+        if not (halved := opened[axis]).any():
             continue
-        middles = [(left + right) / 2 for left, right in intervals]
+        middles = [(left + right) / 2 for left, right in compress(pairwise(axes[axis]), halved)]
         predicted = CubicSpline(axes[axis], on(axes), axis=axis)(middles)
         found = on([*axes[:axis], middles, *axes[axis + 1 :]])
-        misses = np.moveaxis(np.abs(found - predicted), axis, 0).reshape(len(middles), -1).max(1)
-        axes[axis] = sorted(axes[axis] + middles)
-        done = (misses <= tolerance) | (halving == _MOST_HALVINGS)
-        left = np.where(misses <= tolerance, misses / 4, misses)
-        misses_left[axis] = max(misses_left[axis], left[done].max(initial=0))
-        open_intervals[axis] = [
-            half
-            for (start, end), middle, settled in zip(intervals, middles, done, strict=True)
-            for half in ((start, middle), (middle, end))
-            if not settled
-        ]
+        misses[axis][halved] = (
+            np.moveaxis(abs(found - predicted), axis, 0).reshape(len(middles), -1).max(1)
+        )
+        axes[axis], misses[axis] = sorted(axes[axis] + middles), misses[axis].repeat(1 + halved)
+        doubts[axis] = np.maximum(
+            misses[axis], _misses_of_ends(axes[axis], np.moveaxis(on(axes), axis, 0))
+        )
+        opened[axis] = doubts[axis] > tolerance
+    misses_left = max(np.where(each > tolerance, each, each / 4).max() for each in doubts)
     values = on(axes, stretched=False)
-    return axes, values, float(max(error for _, error in solved.values()) + misses_left.max())
+    return axes, values, float(max(error for _, error in solved.values()) + misses_left)
 
 
 def starting_axis(ends: np.ndarray, step: float = 2.0) -> list[float]:

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from scipy.interpolate import CubicSpline
 
 import fefrac
+from fefrac.fracture._tabulation import adaptive_grid
 
 
 def table_study(geometry, load, **table):
@@ -26,3 +28,21 @@ def test_a_table_may_pass_through_zero(plate):
     tension, bending = np.array([[1.1892, 1.6599, 2.8246], [1.0472, 1.1241, 1.4972]])
     betas = fefrac.run(study).factor.beta([0.1, 0.3, 0.5])
     assert betas == pytest.approx(bending - 0.55 * tension, rel=0.01)
+
+
+@pytest.mark.parametrize("kink", [0.0, 0.03, 0.1, 0.4])
+def test_a_corner_is_not_missed_by_chance(kink):
+    everywhere, tolerance = np.linspace(0, 6, 3000), 1e-3
+    for corner, phase in np.random.default_rng(1).uniform(0, 6, (25, 2)):
+
+        def curve(x, corner=corner, phase=phase):
+            return 0.3 * np.sin(0.6 * x + phase) + kink * np.maximum(x - corner, 0)
+
+        (nodes,), values, error = adaptive_grid(
+            [[0.0, 2.0, 4.0, 6.0]],
+            lambda places: [(curve(np.array(place)), 0.0) for place in places],
+            lambda _, value: value,
+            tolerance,
+        )
+        miss = np.abs(CubicSpline(nodes, values[:, 0])(everywhere) - curve(everywhere)).max()
+        assert miss <= (max(3 * tolerance, error) if kink else error)
