@@ -68,7 +68,8 @@ def adaptive_grid(
     interval is halved until the spline predicts its new midpoint within the tolerance, and each of
     its ends from the other nodes, since a midpoint may be met by chance. Keeping them cuts a
     cubic's error 16 times; a quarter of the miss is counted as left. Where halving does not bring
-    the miss within the tolerance the values have a corner, and all of it counts.
+    the miss within the tolerance the values have a corner. A spline misses a corner between two
+    nodes by up to three times what it misses the nodes by, so that much counts.
     A `rough` grid is not refined, and its error is that of its values alone.
     """
     solved: dict[Place, tuple[Any, float]] = {}
@@ -97,7 +98,7 @@ def adaptive_grid(
             misses[axis], _misses_of_ends(axes[axis], np.moveaxis(on(axes), axis, 0))
         )
         opened[axis] = doubts[axis] > tolerance
-    misses_left = max(np.where(each > tolerance, each, each / 4).max() for each in doubts)
+    misses_left = max(np.where(each > tolerance, 3 * each, each / 4).max() for each in doubts)
     values = on(axes, stretched=False)
     return axes, values, float(max(error for _, error in solved.values()) + misses_left)
 

@@ -30,7 +30,7 @@ def test_a_table_may_pass_through_zero(plate):
     assert betas == pytest.approx(bending - 0.55 * tension, rel=0.01)
 
 
-@pytest.mark.parametrize("kink", [0.0, 0.03, 0.1, 0.4])
+@pytest.mark.parametrize("kink", [0.0, 0.03, 0.1, 0.4, 1.5])
 def test_a_corner_is_not_missed_by_chance(kink):
     everywhere, tolerance = np.linspace(0, 6, 3000), 1e-3
     for corner, phase in np.random.default_rng(1).uniform(0, 6, (25, 2)):

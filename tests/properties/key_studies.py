@@ -506,7 +506,7 @@ STUDIES = {
         "geometry": {"type": "louver", "radius": 0.3, "thickness": 0.0012, "panel": 0.024}
         | {"weld": 0.005, "lip": 0.008, "gap": 0.0016, "crack_spacing": 0.04},
         "material": THERMAL | {"hardening": BILINEAR},
-        "combustor": {"gas": [[0, 560.0], [10, 900.0], [20, 560.0]], "coolant": 400.0}
+        "combustor": {"gas": [[0, 560.0], [10, 1100.0], [20, 560.0]], "coolant": 400.0}
         | {"hot_film": 9e-4, "cold_film": 1.2e-3, "slot_film": 6e-4, "film_length": 0.045}
         | {"emissivity": 0.2, "steps": 4, "max_cycles": 2, "stations": [0.002]},
         "fracture": {"sizes": [0.002], "tolerance": 0.2, "compliance": "none"},
