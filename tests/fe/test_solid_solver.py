@@ -13,7 +13,7 @@ from fefrac import AnalysisError, geometry
 from fefrac.fe._conditions import Conditions, conditions
 from fefrac.fe._elasticity import solve
 from fefrac.fe._hooke import Elastic
-from fefrac.fe.solvers import _solid_solver
+from fefrac.fe.solvers import _coarse_field, _solid_solver
 from fefrac.fe.solvers._blocks import Blocks
 from fefrac.fe.solvers._cholesky import cholesky
 from fefrac.fe.solvers._elimination import Supernodes
@@ -118,7 +118,10 @@ def test_a_slender_plate_in_bending_loses_nothing_to_rounding():
     assert betas[1:] == pytest.approx([betas[0]] * 2, rel=0.003)
 
 
-def test_iterations_do_not_grow_with_the_mesh():
+def test_iterations_do_not_grow_with_the_mesh(monkeypatch):
+    assert solved(level=2)._system.solver.iterations < 40
+    # A rough mesh has more slender cells, which stay quadratic and would flatter it.
+    monkeypatch.setattr(_coarse_field, "_SLENDER", np.inf)
     coarse, fine = (solved(level=level)._system.solver for level in (0, 2))
     assert not fine.factored
     assert fine.iterations <= coarse.iterations < 40

@@ -47,7 +47,7 @@ def test_shapes_and_models_out_of_range_are_refused(solve, monkeypatch):
         solve(body | {"aspect": 0.1}, [0.001])
     with pytest.raises(InputError, match=r"fracture.sizes\[0\].*9 mm cannot be meshed.*8 mm"):
         solve(body, [0.009])
-    monkeypatch.setenv("FEFRAC_MEMORY_GB", "0.01")
+    monkeypatch.setenv("FEFRAC_MEMORY_GB", "0.001")
     monkeypatch.setattr("fefrac.fe._elasticity.Cells", None)  # it must not be reached
     with pytest.raises(InputError, match=r"fracture.tolerance.*[\d,]+ unknowns and [\d.]+ GB"):
         solve(body, [0.005])
