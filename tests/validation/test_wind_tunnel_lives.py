@@ -41,10 +41,10 @@ def test_level_3(life, paris, agrees):
         "factors": "handbook",
     }
 
-    def polars():
+    def polars(**keys):
         return [
             life(
-                {"law": law | {"delta_K0": threshold}},
+                {"law": law | {"delta_K0": threshold} | keys},
                 geometry=plate,
                 material={"toughness": toughness},
                 load={"tension": 400.0},
@@ -58,6 +58,8 @@ def test_level_3(life, paris, agrees):
     printed, ours = [2413, 2693, 47872, 52784, 1741, 2006, 6972, 8133], polars()
     agrees("Eight level 3 lives, TM-2002-211673", ours, printed, 0.2)
     assert all(a < b for a, b in zip(ours, printed, strict=True))
+    agrees("The four of them with no buffet", ours[:4], printed[:4], 0.15)
+    agrees("All eight, with the law's Kc at 200 MPa√m", polars(Kc=200.0), printed, 0.15)
 
 
 def test_a_published_nasgro_run(shared, agrees):
