@@ -125,6 +125,7 @@ def test_he_and_hutchinson(analyse, agrees):
         ).plastic_factor
         for n in (1, 3, 5)
     ]
+    assert factors[:2] == pytest.approx([3.142, 5.422], rel=0.03)
     # Theirs are lower bounds, and that at n = 5 is 4% below their own approximation π√n.
     agrees("He-Hutchinson lower bounds, n = 1, 3 and 5", factors, [3.142, 5.422, 6.754], 0.08)
     assert (
