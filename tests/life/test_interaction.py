@@ -92,6 +92,41 @@ def willenborg(threshold):
     return rate
 
 
+def test_skipping_and_grouping_change_a_retarded_life_by_no_more_than_stated(life, cases):
+    random = np.random.default_rng(0)
+    for case in range(cases(30)):
+        model = {"type": "wheeler", "exponent": random.uniform(1, 4)}
+        between = int(10 ** random.uniform(1, 4))
+        rows = [(random.uniform(1.2, 1.98), 0.1, 1), (1.0, 0.1, between)]
+        law = WALKER | {"C": 10 ** random.uniform(-10, -9), "n": random.uniform(2.5, 4)}
+        growth = {
+            "law": law,
+            "final": 5e-3,
+            "interaction": [model, {"type": "willenborg"}][case % 2],
+        }
+        tables = {
+            "spectrum": blocks(*rows[:: random.choice([1, -1])]) | {"counting": "in-order"},
+            "material": {"yield_strength": random.uniform(250, 1200)},
+        }
+        quick, singly = (
+            life(growth | {"every_cycle": each}, **tables).growth.cycles for each in (False, True)
+        )
+        assert abs(quick - singly) <= 2e-3 * singly + between + 1, (growth, tables)
+
+
+@pytest.mark.parametrize(("overload", "between"), [(1.8, 2000), (1.95, 20000)])
+def test_willenborg_near_shut_off_against_a_plain_sum(overload, between, life):
+    def rate(a, high, low, boundary):
+        reduction = 400 * math.sqrt(2 * math.pi * (boundary - a)) - high
+        return walker(high - reduction, low - reduction)
+
+    rows = [(overload, 0.1, 1), (1.0, 0.1, between)]
+    growth = {"law": WALKER, "interaction": {"type": "willenborg"}, "final": 1.3e-3}
+    spectrum = blocks(*rows) | {"counting": "in-order"}
+    ours = life(growth, spectrum=spectrum, material=STEEL).growth.cycles
+    assert ours == pytest.approx(summed(rows, rate, 1.3e-3), rel=2e-3)
+
+
 @pytest.mark.parametrize("between", [4, 700])  # passes are skipped in the first
 @pytest.mark.parametrize(
     ("model", "rate"),

@@ -32,11 +32,23 @@ from fefrac.loading._sequence import BEFORE, CYCLES, HOLD, HOLD_AT_MIN, MAX, MIN
 _step, _repeats = Interaction.step, Interaction.repeats
 _REMEMBERS = _BY_CLOSURE = _IS_CHECKED = _HOLDS = False
 
+_RATE_HELD = 1e-3  # the change in a retarded rate over cycles that are applied together
+
 
 def _held(fixed: Any, K: float, hold: float) -> float:
     if hold <= fixed.incubation or K <= 0 or K < fixed.hold_threshold:
         return 0.0
     return fixed.hold_C * K**fixed.hold_n * (hold - fixed.incubation)
+
+
+def _while_steady(rate: float, earlier: float, applied: float) -> float:
+    """For how many cycles a rate holds, if it was the `earlier` one `applied` equal cycles ago.
+
+    Near shut-off or a threshold, the least growth changes a retarded rate many times over.
+    """
+    if applied <= 0:
+        return 1.0
+    return _RATE_HELD * applied * rate / abs(rate - earlier) if rate != earlier else math.inf
 
 
 def _together(fixed: Any, allowed: float, left: float, rate: float, size: float) -> float:
@@ -94,6 +106,7 @@ def advance(
 
             # 3. What the model makes of it, and the law's rate for that.
             top, bottom, factor = _step(model, state, cycle)
+            applied, earlier = cycle.count if phase > 0 else 0.0, tip.rate
             cycle.growth = cycle.count = 0.0
             if K_max >= fixed.toughness:
                 status = FRACTURE
@@ -116,6 +129,8 @@ def advance(
             fastest = max(fastest, rate)
             if _REMEMBERS:
                 allowed = _repeats(model, state, cycle)
+                if not _BY_CLOSURE and seldom(left > 1) and allowed < math.inf:
+                    allowed = min(allowed, _while_steady(rate, earlier, applied))
                 together = min(together, allowed if allowed > 0 else 1.0)
         if status:
             break
@@ -123,6 +138,8 @@ def advance(
         # 4. As many equal cycles together as change neither K nor the model's answer.
         if seldom(left > 1) or seldom(fastest > K_HELD * tips[0].size):
             together = _together(fixed, together, left, fastest, tips[0].size)
+            if _REMEMBERS and not _BY_CLOSURE and together > 1:
+                until_stale = 0.0  # retardation magnifies the rise of K since the overload
         else:
             together = left
         together = min(together, most_cycles - spent)

@@ -29,9 +29,13 @@ MOST_CYCLES = 2e9  # where no pass can be skipped, unless max_cycles says otherw
 
 _STEP = 0.02  # of the size
 _CORNERS = np.eye(3, 2, -1)  # of a step: its start, then each tip at its end
+_FLAT = np.eye(3, 1)  # keeps the terms' values and drops their slopes
 _THINNEST_STEP = 1e-9
 _LARGEST_JUMP = 0.08  # of the growth per pass, across a skipped step
 _FEWEST_SKIPPED = 8  # passes
+_MISPLACED = 1e-4  # of the size: the error in where a trial pass lies
+_MOST_PLACINGS = 3
+_LONGEST_LEAD = 0.1  # of the size
 _TURNS = 2**19  # of the loop between chances for progress and Ctrl-C
 _OPENINGS = 2000  # kept, at most
 _LONG_BLOCK = 1e6  # cycles
@@ -58,6 +62,11 @@ def _constants(crack: Crack, growth: Growth, leading: int) -> np.ndarray:
 def _copy(array: np.ndarray) -> np.ndarray:
     """Records copied as bytes, which is several times quicker than field by field."""
     return np.frombuffer(bytearray(array.tobytes()), array.dtype)
+
+
+def _moved(terms: np.ndarray, grown: np.ndarray) -> np.ndarray:
+    """The same linear terms, about the sizes that are `grown` further on."""
+    return np.vstack([terms[0] + grown @ terms[1 : len(grown) + 1], terms[1:]])
 
 
 def _merged(levels: np.ndarray) -> np.ndarray:
@@ -105,7 +114,7 @@ class March:
         first = [model._first_state(size) for size in sizes]
         self.states = np.concatenate(first, dtype=first[0].dtype)
         self.openings: list[tuple[float, float, float]] = []
-        self.opening_turns = 16
+        self.opening_turns, self.has_skipped = 16, False
         self._take(crack)
         self._load(levels[None] if levels.ndim == 2 else self._shifted(levels))
 
@@ -202,21 +211,42 @@ class March:
         terms[0], terms[1 : len(values)] = values[0], (values[1:] - values[0]) / room[:, None]
         return terms
 
-    def _per_pass(self, terms: np.ndarray, grown: np.ndarray) -> np.ndarray | None:
-        """Each tip's growth in one settled pass at a fixed size; None if the body fails in it."""
+    def _trial(self, terms: np.ndarray, grown: np.ndarray, passes: int) -> np.ndarray | None:
+        """(pass, tip): the growth in passes that start afresh at the peak load; None on failure."""
         if self.one_pass is None:
             self.one_pass = _merged(self.levels)
-        fixed, tips = np.zeros((3, TERMS)), _copy(self.tips)
-        fixed[0] = terms[0] + grown @ terms[1 : len(grown) + 1]
+        terms, tips, found = terms.copy(), _copy(self.tips), np.zeros((passes, len(grown)))
         tips["size"] += grown
         tips["room"] = tips["size"]
         latest, states = (np.zeros(len(each), each.dtype) for each in (self.latest, self.states))
-        for _ in range(1 if self.model.memory == "none" else 2):
+        for growth in found:
             tips["grown"], clock = 0, np.zeros(1, records.CLOCK)
+            clock["block"] = self.one_pass[0, MAX].argmax()
             moving = clock, tips, latest, states
-            if self._advance(self.one_pass, fixed, moving, self.length, _NO_LIMIT):
+            if self._advance(self.one_pass, terms, moving, self.length, _NO_LIMIT):
                 return None
-        return tips["grown"]
+            growth[:] = tips["grown"]
+            terms = _moved(terms, growth)
+        return found
+
+    def _per_pass(self, terms: np.ndarray, grown: np.ndarray) -> np.ndarray | None:
+        """Each tip's growth in a settled pass whose middle is `grown` into the step.
+
+        None if the body fails in it. For a model with memory, K rises through the pass as the
+        crack grows: that shortens a delay many times more than it speeds an unretarded crack.
+        """
+        if self.model.memory == "none":
+            found = self._trial(_moved(terms, grown) * _FLAT, grown, 1)
+            return None if found is None else found[0]
+        size, lead = self.tips["size"], self.tips["lead"]
+        for _ in range(_MOST_PLACINGS):
+            if (found := self._trial(_moved(terms, grown - lead), grown, 2)) is None:
+                return None
+            tried, middle = lead.copy(), found[0] + found[1] / 2
+            lead[:] = np.minimum(middle, _LONGEST_LEAD * size)
+            if (np.abs(middle - tried) <= _MISPLACED * size).all():
+                return found[1]
+        return None
 
     def _skip(self, terms: np.ndarray, room: np.ndarray) -> bool | None:
         """Skip whole passes over as much of `room` as is smooth. None means arrest."""
@@ -237,9 +267,19 @@ class March:
                 mean = first + rise / 2 * gain * whole / passes
                 self.tips["size"] += np.minimum(whole * mean, room)
                 self.clock["cycles"] += whole * self.length
+                self.has_skipped = True
                 return True
             passes /= 4
         return False
+
+    def _recall(self, terms: np.ndarray) -> None:
+        """Give the model the state that the skipped passes would have left at this point."""
+        latest, states = (np.zeros(len(each), each.dtype) for each in (self.latest, self.states))
+        latest["_leads"], tips, clock = self.latest["_leads"], _copy(self.tips), _copy(self.clock)
+        tips["room"], moving = math.inf, (clock, tips, latest, states)
+        self._advance(self.levels, terms * _FLAT, moving, 2 * self.length, _NO_LIMIT)
+        self.latest, self.states, self.tips["rate"] = latest, states, tips["rate"]
+        self.has_skipped = False
 
     def _note_opening(self) -> None:
         """Keep the opening stress at even spacings of work, thinning the record as it fills."""
@@ -266,6 +306,8 @@ class March:
 
     def _cycle(self, terms: np.ndarray, room: np.ndarray, report: Callable[[], None]) -> int | None:
         """Apply cycles over `room`, or until skipping would pay. None means arrest."""
+        if self.has_skipped and self.model.memory != "none":
+            self._recall(terms)
         self.tips["room"], start = room, self.cycles
         last = min(self.most, start + _FEWEST_SKIPPED * self.length if self.skips else math.inf)
         status, moved, idle_since = records.RUNNING, 0.0, start

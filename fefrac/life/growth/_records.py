@@ -32,8 +32,9 @@ CLOCK = _record(f8="phase cycles", i8="block")
 
 # One end of a crack front. It has `grown` since the start of a step, and may grow by `room`.
 # `peak` and `trough` are the extremes of its levels, and `gain` is the size of those over the size
-# of the leading tip's. `rate` is the latest cycle's.
-TIP = _record(f8="size grown room peak trough gain K K_lowest steady rate")
+# of the leading tip's. `rate` is the latest cycle's. `lead` is the growth before the middle of the
+# latest trial pass.
+TIP = _record(f8="size grown room peak trough gain K K_lowest steady rate lead")
 
 # What an interaction model is told of a cycle at one tip; `Interaction` describes the public part.
 # `_K` is K under the load times the tip's gain, as found at `_size`. `_K_before` is the valley
