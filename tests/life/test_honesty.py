@@ -154,3 +154,19 @@ def test_a_life_s_error_covers_K_lower_by_its_error(life):
     table = {"geometry": {"type": "table", "file": "beta.csv"}}
     assert life({"final": 0.01}, **table).growth.error == pytest.approx(0.331, rel=1e-3)
     assert life(inspection={"level": 1}, **table).inspection.error > 0.331
+
+
+@pytest.mark.parametrize("law", [{"type": "table"}, {"type": "effective-table", "alpha": 2}])
+@pytest.mark.parametrize(("rate", "warned"), [(1e-7, False), (1e-6, False), (1e-3, True)])
+def test_a_slip_in_a_table_of_rates_is_a_warning(law, rate, warned, life):
+    points = [[2, 8e-10], [10, rate], [20, 8e-7], [80, 5.12e-5]]
+    result = life({"law": law | {"points": points, **SI}})
+    assert said(result, "falls 1,250 times from ΔK = 10 MPa√m to 20") == warned
+    assert said(result, "rate falls") == warned
+
+
+def test_sampled_parts_that_fail_at_once_are_a_warning(life):
+    initial = {"type": "lognormal", "median": 0.02, "log_sd": 0.5}
+    result = life(scatter={"initial": initial, "samples": 200})
+    broken = (result.scatter.draws["initial"] > 0.3**2 / math.pi).sum()
+    assert broken and said(result, f"{broken} of 200 sampled parts fail on the first load")

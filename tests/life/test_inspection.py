@@ -62,6 +62,15 @@ def test_a_crack_that_arrests_or_is_already_critical(plan):
     broken = plan(detectable="5 mm")
     assert broken.inspection.interval == 0 and "no interval is safe" in broken.warnings[0]
     assert "already critical" in fefrac.summary(broken)
+    assert broken.inspection.critical_size == pytest.approx(safe.critical_size, rel=1e-4)
+
+
+def test_a_critical_size_below_those_known_is_given_as_a_bound(life, tmp_path):
+    (tmp_path / "beta.csv").write_text("a [mm],beta\n40,1\n60,1\n")
+    geometry = {"type": "table", "file": "beta.csv"}  # critical at 28.6 mm
+    result = life({"initial": 0.05}, geometry=geometry, inspection={"level": 3})
+    assert sum("upper bound" in warning for warning in result.warnings) == 2
+    assert "is at most 50 mm" in fefrac.summary(result)
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,10 @@ def review_end(problem: LifeProblem, path: Path, notes: Notes) -> None:
 def review_critical(problem: LifeProblem, path: Path, notes: Notes) -> None:
     critical = path.first_weaker_than(path.peak(problem.levels())) if path.critical else None
     if path.critical == path.sizes[0]:
-        notes.warn("The initial crack is already critical under the spectrum's peak load.")
+        notes.warn(
+            "The initial crack is already critical under the spectrum's peak load. Its size is "
+            "only an upper bound on the critical one."
+        )
     elif critical and critical[1] < 0.99 * path.cycles[-1]:
         notes.warn(
             f"The crack is critical ({in_mm(critical[0])}) after {critical[1]:,.0f} cycles, and "

@@ -36,6 +36,8 @@ def review_samples(
             f"{ended:,} of {len(draws):,} sampled cracks reach the end of the geometry factor or "
             "the rate data; they count as failed there."
         )
+    if broken := int((lives.cycles == 0).sum()):
+        notes.warn(f"{broken:,} of {len(draws):,} sampled parts fail on the first load.")
     limit = problem.growth.max_cycles or np.inf
     if max(scatter.cycles or (0,)) > limit:
         notes.warn("scatter.cycles goes beyond growth.max_cycles; later failures are not counted.")

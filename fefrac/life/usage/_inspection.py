@@ -108,6 +108,19 @@ def _strength_path(problem: LifeProblem, path: Path, table: Inspection) -> Path:
     return up_to(1.5 * critical[0] if critical else math.inf, 1000)
 
 
+def _critical_below(problem: LifeProblem, table: Inspection, notes: Notes) -> float:
+    """The critical size, where the detectable crack is past it; or that crack's, as a bound."""
+    crack, start, low = problem.crack, problem.growth.initial, flaw_range(problem)[0]
+    if not isinstance(crack.factor, ShapeFactor) and low < start:
+        sizes = np.geomspace(low, start, 4000)
+        smaller = Path.of(crack, sizes[:, None], np.zeros(len(sizes)), "out-of-range", None)
+        found = smaller.first_weaker_than(_required(problem, smaller, table))
+        if found and found[0] > sizes[0]:
+            return found[0]
+    notes.warn("The critical size is below the detectable one, which is given as its upper bound.")
+    return start
+
+
 def _allowables(
     problem: LifeProblem, table: Inspection, cycles: float, notes: Notes
 ) -> tuple[float | None, float | None]:
@@ -151,7 +164,9 @@ def inspect(problem: LifeProblem, table: Inspection, notes: Notes) -> Inspection
 
     shown = _strength_path(problem, path, table)
     required = _required(problem, shown, table)
-    critical = shown.first_weaker_than(required)
+    critical = (shown.first_weaker_than(required) or (None,))[0]
+    if critical is not None and critical <= problem.growth.initial:
+        critical = _critical_below(problem, table, notes)
     picks = spread(shown)
     strengths = stress * shown.strengths().min(axis=0)[picks]
     finite = np.isfinite(strengths)
@@ -161,7 +176,7 @@ def inspect(problem: LifeProblem, table: Inspection, notes: Notes) -> Inspection
         level=table.level,
         toughness=problem.crack.toughness,
         detectable=problem.growth.initial,
-        critical_size=critical[0] if critical else None,
+        critical_size=critical,
         required_strength=stress * float(required[0]),
         measure=measure,
         life=life if life < math.inf else None,

@@ -21,6 +21,7 @@ RATE_NAMES = ("rate", "da/dN", "growth rate", "crack growth rate")
 Points = tuple[tuple[PositiveNumber, PositiveNumber], ...]
 
 _BIN_WIDTH = 0.08  # in ln ΔK
+_LARGEST_FALL = 3.0  # of the rate as ΔK rises; more is beyond the usual scatter
 _SLOPE_SPAN = 0.2  # in ln ΔK: the least stretch of a table that sets its slope below the data
 
 
@@ -67,6 +68,18 @@ class Tabulated(ThresholdLaw):
                 problem = "ΔK and the rate must be above zero; for no growth, set threshold"
                 raise InputError(problem, f"line {table.lines[row]}")
         return np.unique(np.log(values), axis=0)
+
+    def review(self, cycles: Cycles, notes: Notes) -> None:
+        super().review(cycles, notes)
+        ranges, rates = np.exp(self._logs.T)
+        falls = np.maximum.accumulate(rates) / rates
+        if falls.max() > _LARGEST_FALL:
+            low = int(falls.argmax())
+            notes.warn(
+                f"The table's rate falls {falls[low]:,.0f} times from ΔK = "
+                f"{ranges[rates[:low].argmax()]:.4g} MPa√m to {ranges[low]:.4g} MPa√m. Check those "
+                "rows; for scattered test data, use `fefrac fit`."
+            )
 
 
 def table_logs(law: "Tabulated") -> np.ndarray:

@@ -40,7 +40,7 @@ def _life(name: str, growth: GrowthResult, display: Display) -> Answer:
         )
     elif growth.history.c and (c_final := growth.history.c[-1]):
         detail += f" On the surface, c ends at {display.text(c_final, 'length')}."
-    if growth.error is not None:
+    if growth.error is not None and growth.stop != "limit":
         detail += f" The error of K is worth {percent(growth.error)} of this life."
     life = duration(growth.cycles, growth.passes, growth.flights)
     return Answer(f"{name}: {life} {STOPS[growth.stop]}", detail)
@@ -98,7 +98,9 @@ def _course(growth: GrowthResult, display: Display) -> list[Picture]:
         if shown.any():
             colour, label = (colour, label) if history.c else (BLUE, "")
             life.add(cycles[shown], a[shown], colour, label=label)
-            peak.add(a[shown], K_max[shown], colour, label=label)
+            peak.add(
+                a[shown], K_max[shown], colour, label=label.replace("depth a", "part-through crack")
+            )
     if history.c:
         life.add(cycles, c, BLUE, stroke="dashed", label="surface c")
         shape = Chart(size_label, "a/c")
@@ -106,9 +108,10 @@ def _course(growth: GrowthResult, display: Display) -> list[Picture]:
         pictures.append(Picture(shape.svg(), "The crack's shape as it deepens."))
     life.add(cycles[-1], a[-1], ORANGE, stroke=None, marker="cross", label=growth.stop)
     life.log_y = bool(a.max() > 300 * a.min())
+    where = ": the higher of the deepest point's and the surface's" if history.c else ""
     return [
         Picture(life.svg(), "Crack size against cycles."),
-        Picture(peak.svg(), "K under the spectrum's peak load."),
+        Picture(peak.svg(), f"K under the spectrum's peak load{where}."),
         *pictures,
     ]
 
@@ -117,7 +120,11 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
     growth = result.growth
     if growth is None:
         return []
-    pictures = _course(growth, display)
+    pictures = (
+        _course(growth, display)
+        if growth.final_size > growth.history.a[0] or any(growth.history.cycles)
+        else []
+    )
     if (opening := growth.opening) and opening.cycles:
         plot = Chart("cycles", display.heading("opening stress", "stress"))
         stresses = display.value(np.array(opening.stress), "stress")
@@ -133,4 +140,4 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
             level = display.value(max(arrests), "stress")
             plot.add(None, level, GREY, stroke="dotted", label="arrest")
         pictures.append(Picture(plot.svg(), "The S-N curve of the initial flaw."))
-    return [Chapter("Crack growth", pictures=pictures)]
+    return [Chapter("Crack growth", pictures=pictures)] if pictures else []

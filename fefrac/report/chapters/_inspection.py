@@ -15,9 +15,10 @@ def _plan(plan: InspectionResult, intervals: int, display: Display) -> Answer:
     start = display.text(plan.detectable, "length")
     basis = f"The toughness is {display.text(plan.toughness, 'stress intensity')}."
     if plan.critical_size:
+        bound = "at most " * (plan.critical_size == plan.detectable)
         basis += (
             f" The critical size under {display.text(plan.required_strength, 'stress')} is "
-            f"{display.text(plan.critical_size, 'length')}."
+            f"{bound}{display.text(plan.critical_size, 'length')}."
         )
     if plan.error is not None:
         basis += f" The error of K is worth {percent(plan.error)} of the interval."
@@ -75,7 +76,7 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
     plot.add(display.value(a, "length"), display.value(strength, "stress"), BLUE)
     required = display.value(plan.required_strength, "stress")
     plot.add(None, required, GREY, stroke="dotted", label="required")
-    if plan.critical_size:
+    if plan.critical_size and plan.critical_size != plan.detectable:
         critical = display.value(plan.critical_size, "length")
         plot.add(critical, required, ORANGE, stroke=None, marker="cross", label="critical size")
     caption = "The reference stress that breaks the part, from the detectable size on."

@@ -114,5 +114,8 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
         plot.axvline(result.growth.cycles, color=GREY, linestyle="--", label="the study's own life")
     _log_cycles(plot)
     plot.set_axisbelow(True)
-    pictures = [Picture(png(plot), "The sampled lives."), _risk_picture(scatter, scatter.curve)]
+    caption = "The sampled lives."
+    if unseen := len(scatter.lives) - len(ending):
+        caption += f" Not shown are the {unseen:,} that are zero or do not end."
+    pictures = [Picture(png(plot), caption), _risk_picture(scatter, scatter.curve)]
     return [Chapter("Scatter", pictures=pictures)]
