@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import skfem
 from skfem.helpers import ddot, div, dot, sym_grad
-from skfem.models.elasticity import lame_parameters, plane_stress
+from skfem.models.elasticity import lame_parameters
 
 from fefrac import InputError
 from fefrac.fracture import from_skfem
@@ -42,7 +42,8 @@ def slit(x, y, on_crack, kind=skfem.MeshQuad):
 
 
 def stiffness(basis, state="plane-strain", grading=lambda x: 1):
-    lam, mu = (lame_parameters if state == "plane-strain" else plane_stress)(E, NU)
+    lam, mu = lame_parameters(E, NU)
+    lam = lam if state == "plane-strain" else E * NU / (1 - NU**2)
 
     @skfem.BilinearForm
     def form(u, v, w):

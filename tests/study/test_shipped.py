@@ -1,6 +1,7 @@
 """Every shipped study runs."""
 
 import json
+import pickle
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,12 @@ def test_new_then_run(name, cli):
     warnings = json.loads(out)["warnings"]
     assert ["Small cracks" in text for text in warnings] == [True] * (name in SMALL_CRACKS)
     assert Path(f"{name}-results/report.html").stat().st_size > 10_000
+
+
+def test_every_study_can_be_pickled(root):
+    for name in fefrac.shipped_studies():
+        study = fefrac.load_study(root / "studies" / f"{name}.toml")
+        assert pickle.loads(pickle.dumps(study)).model_dump() == study.model_dump(), name
 
 
 @pytest.mark.slow

@@ -104,7 +104,8 @@ def _through_meshio(module: str) -> Callable[[Path], SourceMesh]:
 def _vtk_read(reader: Any) -> Any:
     import pyvista as pv
 
-    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as catcher:
+    catcher = pv.VtkErrorCatcher(send_to_logging=False)  # in pyvista 0.46, `as` gives None
+    with pv.vtk_verbosity("off"), catcher:
         data = reader().read()
     if any(event.kind == "ERROR" for event in catcher.events):
         raise InputError("cannot be read whole; it may be cut off")

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from fefrac._schema import Model, PositiveNumber, given_keys
+from fefrac._schema import Displacement, Intensity, Model, Number, PositiveNumber, given_keys
 from fefrac.errors import InputError
 
 Value = TypeVar("Value")
@@ -75,3 +75,16 @@ class Distribution(Model, Generic[Value]):
             return low + (self._number("high") - low) * ndtr(z)
         values = np.sort(np.array(self.values, float))
         return values[(ndtr(z) * len(values)).astype(int).clip(max=len(values) - 1)]
+
+
+# Each kind has a name of its own, since pickle cannot find a class such as Distribution[Number].
+class NumberDistribution(Distribution[Number]):
+    pass
+
+
+class LengthDistribution(Distribution[Displacement]):
+    pass
+
+
+class IntensityDistribution(Distribution[Intensity]):
+    pass

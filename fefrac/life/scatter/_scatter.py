@@ -11,7 +11,6 @@ from fefrac._schema import (
     NOT_IN_JSON,
     Displacement,
     InputPath,
-    Intensity,
     Length,
     Model,
     Number,
@@ -19,7 +18,11 @@ from fefrac._schema import (
     given_keys,
 )
 from fefrac.errors import InputError
-from fefrac.life.scatter._distributions import Distribution
+from fefrac.life.scatter._distributions import (
+    IntensityDistribution,
+    LengthDistribution,
+    NumberDistribution,
+)
 
 MOST_SAMPLES, MOST_FOLLOWED, _MOST_INSPECTIONS = 5_000_000, 100_000, 1000
 
@@ -105,12 +108,12 @@ class Scatter(Model):
 
     samples: Annotated[int, Field(ge=10, le=MOST_SAMPLES)] | None = None
     seed: Annotated[int, Field(ge=0, strict=True)] = 0
-    initial: Distribution[Displacement] | None = None
-    toughness: Distribution[Intensity] | None = None
-    load: Distribution[Number] | None = None
-    rate: Distribution[Number] | None = None
-    threshold: Distribution[Intensity] | None = None
-    constants: dict[str, Distribution[Number]] | None = None
+    initial: LengthDistribution | None = None
+    toughness: IntensityDistribution | None = None
+    load: NumberDistribution | None = None
+    rate: NumberDistribution | None = None
+    threshold: IntensityDistribution | None = None
+    constants: dict[str, NumberDistribution] | None = None
     correlation: Annotated[Number, Field(ge=-1, le=1)] | None = None
     constants_file: InputPath | None = None
     cycles: CycleCounts | None = None
