@@ -140,6 +140,7 @@ def test_a_worse_case_never_lasts_longer(change, cases):
 
 
 @pytest.mark.parametrize("change", [added_time, larger_crack, added_cycle])
+@pytest.mark.slow
 def test_nor_does_it_under_a_temperature_history(change, cases):
     for seed in range(cases(1)):
         random = np.random.default_rng([seed, *change.__name__.encode()])

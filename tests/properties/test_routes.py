@@ -176,6 +176,7 @@ def some_problem(random):
     return body, a, load, material, tables
 
 
+@pytest.mark.slow
 def test_a_ten_times_tighter_tolerance_stays_within_the_error(cases):
     for random in seeded(cases, 5, 6):
         body, a, load, material, tables = case = some_problem(random)
