@@ -211,17 +211,22 @@ class March:
         terms[0], terms[1 : len(values)] = values[0], (values[1:] - values[0]) / room[:, None]
         return terms
 
+    def _blank_memory(self) -> tuple[np.ndarray, ...]:
+        """The latest cycles and the states of a model that has seen no load."""
+        return tuple(np.zeros(len(each), each.dtype) for each in (self.latest, self.states))
+
     def _trial(self, terms: np.ndarray, grown: np.ndarray, passes: int) -> np.ndarray | None:
         """(pass, tip): the growth in passes that start afresh at the peak load; None on failure."""
         if self.one_pass is None:
             self.one_pass = _merged(self.levels)
-        terms, tips, found = terms.copy(), _copy(self.tips), np.zeros((passes, len(grown)))
+        tips, found = _copy(self.tips), np.zeros((passes, len(grown)))
         tips["size"] += grown
         tips["room"] = tips["size"]
-        latest, states = (np.zeros(len(each), each.dtype) for each in (self.latest, self.states))
+        latest, states = self._blank_memory()
+        peak = self.one_pass[0, MAX].argmax()
         for growth in found:
             tips["grown"], clock = 0, np.zeros(1, records.CLOCK)
-            clock["block"] = self.one_pass[0, MAX].argmax()
+            clock["block"] = peak
             moving = clock, tips, latest, states
             if self._advance(self.one_pass, terms, moving, self.length, _NO_LIMIT):
                 return None
@@ -274,9 +279,10 @@ class March:
 
     def _recall(self, terms: np.ndarray) -> None:
         """Give the model the state that the skipped passes would have left at this point."""
-        latest, states = (np.zeros(len(each), each.dtype) for each in (self.latest, self.states))
-        latest["_leads"], tips, clock = self.latest["_leads"], _copy(self.tips), _copy(self.clock)
-        tips["room"], moving = math.inf, (clock, tips, latest, states)
+        latest, states = self._blank_memory()
+        tips = _copy(self.tips)
+        tips["room"] = math.inf
+        moving = _copy(self.clock), tips, latest, states
         self._advance(self.levels, terms * _FLAT, moving, 2 * self.length, _NO_LIMIT)
         self.latest, self.states, self.tips["rate"] = latest, states, tips["rate"]
         self.has_skipped = False

@@ -93,30 +93,39 @@ def _required(problem: LifeProblem, path: Path, table: Inspection) -> np.ndarray
     return np.maximum(path.peak(problem.levels()), table.limit_load or 0.0)
 
 
+def _sizes_between(problem: LifeProblem, start: float, end: float, count: int) -> Path:
+    """A through crack at these sizes, as far as its factor goes, with no growth between them."""
+    crack = problem.crack
+    sizes = np.geomspace(start, max(min(end, crack.factor.size_range[1]), start), count)
+    return Path.of(crack, sizes[:, None], np.zeros(count), "out-of-range", None)
+
+
+def _first_critical(problem: LifeProblem, path: Path, table: Inspection) -> float | None:
+    found = path.first_weaker_than(_required(problem, path, table))
+    return found[0] if found else None
+
+
 def _strength_path(problem: LifeProblem, path: Path, table: Inspection) -> Path:
     """The sizes to show. A through crack's do not depend on its growth, and run past critical."""
-    crack, start = problem.crack, problem.growth.initial
-    if isinstance(crack.factor, ShapeFactor):
+    if isinstance(problem.crack.factor, ShapeFactor):
         return path
-
-    def up_to(end: float, count: int) -> Path:
-        sizes = np.geomspace(start, max(min(end, crack.factor.size_range[1]), start), count)
-        return Path.of(crack, sizes[:, None], np.zeros(count), "out-of-range", None)
-
-    whole = up_to(math.inf, 4000)
-    critical = whole.first_weaker_than(_required(problem, whole, table))
-    return up_to(1.5 * critical[0] if critical else math.inf, 1000)
+    start = problem.growth.initial
+    critical = _first_critical(problem, _sizes_between(problem, start, math.inf, 4000), table)
+    return _sizes_between(problem, start, 1.5 * critical if critical else math.inf, 1000)
 
 
-def _critical_below(problem: LifeProblem, table: Inspection, notes: Notes) -> float:
-    """The critical size, where the detectable crack is past it; or that crack's, as a bound."""
-    crack, start, low = problem.crack, problem.growth.initial, flaw_range(problem)[0]
-    if not isinstance(crack.factor, ShapeFactor) and low < start:
-        sizes = np.geomspace(low, start, 4000)
-        smaller = Path.of(crack, sizes[:, None], np.zeros(len(sizes)), "out-of-range", None)
-        found = smaller.first_weaker_than(_required(problem, smaller, table))
-        if found and found[0] > sizes[0]:
-            return found[0]
+def _critical_size(
+    problem: LifeProblem, shown: Path, table: Inspection, notes: Notes
+) -> float | None:
+    """Where it lies below every size that is known, the detectable one is given as a bound."""
+    start, critical = problem.growth.initial, _first_critical(problem, shown, table)
+    if critical is None or critical > start:
+        return critical
+    low = flaw_range(problem)[0]
+    if not isinstance(problem.crack.factor, ShapeFactor) and low < start:
+        critical = _first_critical(problem, _sizes_between(problem, low, start, 4000), table)
+        if critical and critical > low:
+            return critical
     notes.warn("The critical size is below the detectable one, which is given as its upper bound.")
     return start
 
@@ -164,9 +173,7 @@ def inspect(problem: LifeProblem, table: Inspection, notes: Notes) -> Inspection
 
     shown = _strength_path(problem, path, table)
     required = _required(problem, shown, table)
-    critical = (shown.first_weaker_than(required) or (None,))[0]
-    if critical is not None and critical <= problem.growth.initial:
-        critical = _critical_below(problem, table, notes)
+    critical = _critical_size(problem, shown, table, notes)
     picks = spread(shown)
     strengths = stress * shown.strengths().min(axis=0)[picks]
     finite = np.isfinite(strengths)

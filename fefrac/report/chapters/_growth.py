@@ -94,13 +94,14 @@ def _course(growth: GrowthResult, display: Display) -> list[Picture]:
     peak = Chart(size_label, display.heading("Kmax", "stress intensity"))
     c = display.value(np.array(history.c or [None] * len(a), float), "length")
     part, pictures = ~np.isnan(c), []
-    for shown, label, colour in ((part, "depth a", BLUE), (~part, "through crack", GREY)):
+    through = ("through crack", "through crack", GREY) if history.c else ("", "", BLUE)
+    for shown, size_name, crack_name, colour in (
+        (part, "depth a", "part-through crack", BLUE),
+        (~part, *through),
+    ):
         if shown.any():
-            colour, label = (colour, label) if history.c else (BLUE, "")
-            life.add(cycles[shown], a[shown], colour, label=label)
-            peak.add(
-                a[shown], K_max[shown], colour, label=label.replace("depth a", "part-through crack")
-            )
+            life.add(cycles[shown], a[shown], colour, label=size_name)
+            peak.add(a[shown], K_max[shown], colour, label=crack_name)
     if history.c:
         life.add(cycles, c, BLUE, stroke="dashed", label="surface c")
         shape = Chart(size_label, "a/c")
@@ -120,11 +121,8 @@ def chapters(result: Result, display: Display) -> list[Chapter]:
     growth = result.growth
     if growth is None:
         return []
-    pictures = (
-        _course(growth, display)
-        if growth.final_size > growth.history.a[0] or any(growth.history.cycles)
-        else []
-    )
+    has_course = growth.final_size > growth.history.a[0] or any(growth.history.cycles)
+    pictures = _course(growth, display) if has_course else []
     if (opening := growth.opening) and opening.cycles:
         plot = Chart("cycles", display.heading("opening stress", "stress"))
         stresses = display.value(np.array(opening.stress), "stress")
