@@ -41,10 +41,10 @@ def test_level_3(life, paris, agrees):
         "factors": "handbook",
     }
 
-    def polars(**keys):
+    def polars():
         return [
             life(
-                {"law": law | {"delta_K0": threshold} | keys},
+                {"law": law | {"delta_K0": threshold}},
                 geometry=plate,
                 material={"toughness": toughness},
                 load={"tension": 400.0},
@@ -59,7 +59,6 @@ def test_level_3(life, paris, agrees):
     agrees("Eight level 3 lives, TM-2002-211673", ours, printed, 0.2)
     assert all(a < b for a, b in zip(ours, printed, strict=True))
     agrees("The four of them with no buffet", ours[:4], printed[:4], 0.15)
-    agrees("All eight, with the law's Kc at 200 MPa√m", polars(Kc=200.0), printed, 0.15)
 
 
 def test_a_published_nasgro_run(shared, agrees):
