@@ -371,6 +371,8 @@ def find_layout(lines: Sequence[str], wanted: Sequence[Column], bare: Bare | Non
                 return best
             if not _COMMENT.match(lines[index]):
                 doubtful = doubtful or best
+    if doubtful and doubtful.delimiter == " " and (found := _survey(lines)) and found[1] != " ":
+        doubtful = None  # its names were only words within longer headings
     layout = (_bare(lines, wanted, bare) if bare else None) or doubtful
     if layout is None:
         raise _not_found(lines, wanted)

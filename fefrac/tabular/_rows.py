@@ -150,6 +150,13 @@ class Rows:
             columns.append((scale * (values - zero), kind))
         return columns
 
+    def _is_header(self, cells: list[str]) -> bool:
+        places = [place for place in self.layout.places if place.column.kind != "text"]
+        return bool(places) and all(
+            cells[p.position][:1].isalpha() and p.column.unit_in(cells[p.position]) is not None
+            for p in places
+        )
+
     def _cells(self, rows: list[str], lines: Sequence[int]) -> list[list[str]]:
         layout, table = self.layout, []
         for row, line in zip(rows, lines, strict=True):
@@ -162,6 +169,15 @@ class Rows:
             if layout.delimiter == " " and len(cells) < layout.width:
                 raise InputError("has fewer cells than the header; fill them in", f"line {line}")
             table.append(cells + [""] * (layout.width - len(cells)))
+            if row[:1] not in "0123456789+-." and self._is_header(table[-1]):
+                start = len(table) - 1
+                while start and self._may_be_title(rows[start - 1]):
+                    start -= 1
+                raise InputError(
+                    "starts another table, under other headings or units; put it in a file of its "
+                    "own, or convert it to the first one's",
+                    f"line {lines[start]}",
+                )
         return [[cells[place.position] for cells in table] for place in layout.places]
 
     def _numeric(self, texts: list[list[str]]) -> dict[Place, list[str]]:
